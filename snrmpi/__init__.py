@@ -1,0 +1,3 @@
+"""Cosmic-ray acceleration in supernova remnants, by stochastic differential equations."""
+
+__version__ = "0.1.0"
