@@ -1,0 +1,166 @@
+"""YAML text to plain dicts, lists and strings.
+
+Scalars stay strings, for the schema to read: YAML's own rules would take `1e51` as text, `010`
+as 8 and `1:30` as 90. Building from the parser's events also catches repeated keys, and stops
+at the limits before any nesting or alias is expanded.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import yaml
+
+from ..errors import InputError
+from . import limits
+from .text import shown, tidy
+
+_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+def read_yaml(text: str) -> Any:
+    """The one document in the text; "" if there is none."""
+    text = tidy(text)
+    if indent := re.search(r"^ *\t[ \t]*[^\s#].*", text, re.MULTILINE):
+        line = text.count("\n", 0, indent.start()) + 1
+        raise InputError(
+            f"line {line}: {shown(indent[0].strip())} is indented with a tab; use spaces"
+        )
+    text = text.replace("\t", " ")
+    try:
+        return _Builder(text).document()
+    except yaml.MarkedYAMLError as error:
+        raise InputError(_syntax_message(error, text.split("\n"))) from None
+    except (yaml.YAMLError, UnicodeError):
+        raise InputError("holds a character that is not text; save it as UTF-8") from None
+
+
+def _syntax_message(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
+    mark = error.problem_mark
+    if error.context_mark and re.search("flow|quoted|simple key", error.context or ""):
+        mark = error.context_mark  # where the bracket, quote or key began
+    row = min(mark.line if mark else 0, len(lines) - 1)
+    return (
+        f"line {row + 1}: {shown(lines[row].strip())} is not valid YAML ({error.problem}); check "
+        "the indentation, the brackets, and that each key is followed by a colon and a space"
+    )
+
+
+class _Builder:
+    def __init__(self, text: str) -> None:
+        self.events = yaml.parse(text, Loader=_PARSER)
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = self.aliases = 0
+        self.event: Any = None
+        self.previous: Any = None
+
+    def advance(self) -> Any:
+        self.previous, self.event = self.event, next(self.events)
+        return self.event
+
+    def refusal(self, path: tuple[str, ...], problem: str) -> InputError:
+        where = ".".join(filter(None, path))
+        return InputError(
+            f"line {self.event.start_mark.line + 1}: {where}{': ' * bool(where)}{problem}"
+        )
+
+    def document(self) -> Any:
+        found: Any = ""
+        while not isinstance(self.advance(), yaml.StreamEndEvent):
+            if isinstance(self.event, yaml.NodeEvent) and (node := self.node(())) != "":
+                if found != "":
+                    raise self.refusal((), "a second document follows `---`; keep one in a file")
+                found = node
+        return found
+
+    def node(self, path: tuple[str, ...]) -> Any:
+        event, before = self.event, self.values
+        if len(path) > limits.YAML_DEPTH:
+            raise self.refusal((), f"nested deeper than the limit of {limits.YAML_DEPTH} levels")
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(path)
+        self.count(1)
+        value: Any
+        if isinstance(event, yaml.MappingStartEvent):
+            value = self.mapping(path)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = []
+            while not isinstance(self.advance(), yaml.SequenceEndEvent):
+                self.refuse_decimal_comma(path, in_list=True)
+                value.append(self.node((*path, "")))
+        else:
+            null = not event.style and event.value in ("~", "null", "Null", "NULL")
+            value = None if null else event.value
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.values - before
+        return value
+
+    def count(self, values: int) -> None:
+        self.values += values
+        if self.values > limits.YAML_VALUES:
+            raise self.refusal(
+                (),
+                f"more than the limit of {limits.YAML_VALUES:,} values, counting aliases in full",
+            )
+
+    def alias(self, path: tuple[str, ...]) -> Any:
+        self.aliases += 1
+        if self.aliases > limits.YAML_ALIASES:
+            raise self.refusal((), f"more than the limit of {limits.YAML_ALIASES} aliases")
+        if self.event.anchor not in self.anchors:
+            raise self.refusal(path, f"the alias *{self.event.anchor} has no anchor before it")
+        value, size = self.anchors[self.event.anchor]
+        self.count(size)
+        if len(path) + _depth(value) > limits.YAML_DEPTH:
+            raise self.refusal((), f"nested deeper than the limit of {limits.YAML_DEPTH} levels")
+        return value
+
+    def mapping(self, path: tuple[str, ...]) -> dict[str, Any]:
+        result: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        key = ""
+        while not isinstance(self.advance(), yaml.MappingEndEvent):
+            if not isinstance(self.event, yaml.ScalarEvent):
+                raise self.refusal(path, "a key must be a plain word")
+            self.refuse_decimal_comma((*path, key), in_list=False)
+            key, line = self.event.value.strip(), self.event.start_mark.line + 1
+            self.advance()
+            value = self.node((*path, key))
+            if key in result:
+                raise InputError(
+                    f"line {line}: {'.'.join(filter(None, (*path, key)))} is repeated: "
+                    f"{shown(value)} here, {shown(result[key])} on line {lines[key]}; keep one"
+                )
+            result[key], lines[key] = value, line
+        merged = result.pop("<<", [])
+        for other in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(other, dict):
+                raise self.refusal(path, "`<<` merges mappings only")
+            result = other | result
+        return result
+
+    def refuse_decimal_comma(self, path: tuple[str, ...], in_list: bool) -> None:
+        """Within brackets, YAML splits `3,5 Msun` into two entries."""
+        left, right = self.previous, self.event
+        if not all(isinstance(side, yaml.ScalarEvent) and not side.style for side in (left, right)):
+            return
+        touching = (left.end_mark.line, left.end_mark.column + 1) == (
+            right.start_mark.line,
+            right.start_mark.column,
+        )
+        # [1,2,3] is an ordinary list. [0,5 pc] and [1,000] are not.
+        tail = r"0[0-9]|[0-9]+([eEdD][+-]?[0-9]+)?(?![eEdD][+-]?[0-9])\s*[^\s0-9._/]"
+        tail = tail if in_list else "[0-9]"
+        if touching and re.fullmatch(r"[+-]?[0-9]+", left.value) and re.match(tail, right.value):
+            raise self.refusal(
+                path,
+                f"{shown(f'{left.value},{right.value}')} has a comma in its number; write "
+                "decimals with a point (3.5), and put a space after a comma between entries",
+            )
+
+
+def _depth(value: Any) -> int:
+    if not isinstance(value, dict | list):
+        return 0
+    return 1 + max(map(_depth, value.values() if isinstance(value, dict) else value), default=0)

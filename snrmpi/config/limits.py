@@ -1,0 +1,15 @@
+"""Sizes past which an input is refused. All lie well above real use."""
+
+FILE_BYTES = 2_000_000
+YAML_DEPTH = 20
+YAML_ALIASES = 1000
+YAML_VALUES = 100_000  # with the aliases expanded
+COUNT = 10**11
+SPECIES = 32
+OUTPUTS = 2000
+ENERGY_BINS = 5000
+COHORTS = 15
+DISTANCES = 64
+HISTOGRAM_CELLS = 200_000_000
+TABLE_ROWS = 10_000
+SWEEP_RUNS = 10_000

@@ -1,0 +1,76 @@
+"""Numbers as people write them, held as exact fractions.
+
+A value is rounded to a float once, after its unit is applied, so that `1 nT` and `10 uG`
+give the same bits.
+"""
+
+from __future__ import annotations
+
+import re
+from decimal import Context, Decimal
+from fractions import Fraction
+
+_SIGNS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻−–", "0123456789+---")
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_DECIMAL = rf"(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})"
+_TEN_TO = r"10\s*(?:\^|\*\*)\s*[{(]?(?P<power>[+-]?[0-9]+)[})]?"
+_FORMS = [
+    re.compile(rf"(?P<sign>[+-]?){form}")
+    for form in (
+        rf"(?:(?P<digits>{_DECIMAL})\s*(?:[x×*·⋅]|\\times)\s*)?{_TEN_TO}",
+        rf"(?P<digits>{_DECIMAL})\s*/\s*(?P<divisor>{_DECIMAL})",
+        rf"(?P<digits>{_DECIMAL})(?:[eEdD](?P<power>[+-]?[0-9]+))?",
+    )
+]
+
+
+def plain_signs(text: str) -> str:
+    """ASCII for typeset powers and minus signs: cm⁻³ becomes cm^-3."""
+    return re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text).translate(_SIGNS)
+
+
+def split_number(text: str) -> tuple[Fraction, str]:
+    """The number that the text starts with, and the rest."""
+    text = plain_signs(text).strip()
+    if len(text) > 200:
+        raise ValueError("is too long for a number")
+    if re.match(r"[+-]?\.?(nan|inf|infinity)\b", text, re.IGNORECASE):
+        raise ValueError("must be a finite number")
+    match = next(filter(None, (form.match(text) for form in _FORMS)), None)
+    if match is None:
+        raise ValueError("must start with a number, such as 2.5 or 1e6")
+    rest = text[match.end() :].strip()
+    if re.match(r",\s*[0-9]", rest):
+        raise ValueError(
+            "has a comma in its number; write decimals with a point (3.5), "
+            "thousands with no separator (1500), and lists in brackets"
+        )
+    if re.match(r"[.:'’]?[0-9]|[eEdD][+-]?[0-9]", rest) and not rest.startswith("1/"):
+        raise ValueError("is not one number; write it without spaces or separators, as in 1.5e6")
+
+    parts = match.groupdict()
+    power = int(parts.get("power") or 0)
+    divisor = _exact(parts.get("divisor") or "1")
+    if divisor == 0:
+        raise ValueError("divides by zero")
+    if abs(power) > 400:
+        raise ValueError("has an exponent that is out of range")
+    value = _exact(parts["digits"] or "1") * Fraction(10) ** power / divisor
+    if value > 10**200:
+        raise ValueError("is too large")
+    return -value if parts["sign"] == "-" else value, rest
+
+
+def _exact(digits: str) -> Fraction:
+    return Fraction(Decimal(digits.replace("_", "")))
+
+
+def write_number(value: float, unit: Fraction = Fraction(1)) -> str:
+    """The shortest decimal that, times the unit, reads back as exactly this float."""
+    exact = Fraction(value) / unit
+    for precision in range(1, 20):
+        digits = Context(prec=precision).divide(exact.numerator, exact.denominator)
+        if float(Fraction(digits) * unit) == value:
+            break
+    digits = digits.normalize(Context(prec=20))
+    return f"{digits:f}" if -4 <= digits.adjusted() < 6 else f"{digits:e}".replace("e+", "e")
