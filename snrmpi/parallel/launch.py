@@ -1,0 +1,84 @@
+"""Start MPI, and check that the launcher and the library belong together."""
+
+from __future__ import annotations
+
+import os
+from functools import cache
+from pathlib import Path
+
+from ..errors import InputError
+from .team import Team
+
+# The innermost launcher comes first: mpirun inside a SLURM job inherits SLURM's variables.
+_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+_RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID")
+_LOCAL_SIZES = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS")
+_LAUNCHERS = ("mpirun", "mpiexec", "orterun", "prterun")
+
+HOW_TO_GET_MPI = "load your site's MPI module, or run `pip install mpich`, which brings mpirun"
+
+
+def _first_set(names: tuple[str, ...], default: int) -> int:
+    values = (os.environ.get(name, "") for name in names)
+    return next((int(value) for value in values if value.isdecimal()), default)
+
+
+def launched_size() -> int:
+    """How many processes the launcher says it started. Needs no MPI."""
+    return _first_set(_SIZES, 1)
+
+
+def launched_rank() -> int:
+    """Which of them this one is. Needs no MPI."""
+    return _first_set(_RANKS, 0) if launched_size() > 1 else 0
+
+
+def output_is_terminal() -> bool:
+    """Does what this process prints end up on a terminal?
+
+    mpirun stands between, with a pipe (MPICH) or a pseudo-terminal (Open MPI) whatever its own
+    output is, so look at that of mpirun itself.
+    """
+    if not any(name in os.environ for name in _SIZES):
+        return os.isatty(1)
+    pid = os.getppid()
+    try:
+        while pid > 1:
+            name, _, rest = Path(f"/proc/{pid}/stat").read_text().partition("(")[2].rpartition(")")
+            if name.startswith(_LAUNCHERS):
+                return os.readlink(f"/proc/{pid}/fd/1").startswith(("/dev/pts/", "/dev/tty"))
+            pid = int(rest.split()[1])
+    except OSError:
+        pass
+    return "OMPI_COMM_WORLD_SIZE" not in os.environ and os.isatty(1)
+
+
+@cache
+def world() -> Team:
+    """All the ranks that the launcher started; this process alone if there is no MPI library."""
+    if _first_set(_LOCAL_SIZES, 1) > (os.cpu_count() or 1):
+        # Otherwise waiting ranks spin, and take the cores from those that they wait for.
+        os.environ.setdefault("MPIR_CVAR_ENABLE_HEAVY_YIELD", "1")
+    started = launched_size()
+    try:
+        import mpi4py
+
+        mpi4py.rc(initialize=False, finalize=True)
+        from .mpi_team import MpiTeam, lacks_pmix, library_name
+    except (ImportError, RuntimeError) as error:
+        if started == 1:
+            return Team()
+        raise InputError(
+            f"the launcher started {started} processes, but there is no MPI library "
+            f"({str(error).splitlines()[0]}): {HOW_TO_GET_MPI}"
+        ) from None
+    # Such a library would abort as it starts, with a message that names no remedy.
+    if not ("PMIX_NAMESPACE" in os.environ and lacks_pmix()):
+        team = MpiTeam()
+        if team.size > 1 or started == 1:
+            return team
+    raise InputError(
+        f"wrong launcher: {library_name()} cannot join the {started} processes that it started "
+        "into one job. Use the mpirun that came with that library; under SLURM, "
+        "`srun --mpi=pmi2` for MPICH and `srun --mpi=pmix` for Open MPI."
+    )

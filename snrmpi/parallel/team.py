@@ -1,0 +1,98 @@
+"""The ranks that work on one run, and what they do together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..errors import InputError, RunError
+
+if TYPE_CHECKING:
+    import numpy as np
+
+T = TypeVar("T")
+
+
+class Team:
+    """A team of one, which never touches MPI. MpiTeam overrides the primitives.
+
+    Every method is collective: all ranks call it, in the same order.
+    """
+
+    rank = 0
+    size = 1
+    comm: Any = None
+    library = "no MPI"
+
+    @property
+    def is_root(self) -> bool:
+        return self.rank == 0
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        """The element-wise sum over ranks, as a new array. Exact for integers."""
+        return values.copy()
+
+    def max(self, value: float) -> float:
+        return value
+
+    def broadcast(self, value: T) -> T:
+        """Rank 0's value."""
+        return value
+
+    def gather_all(self, value: T) -> list[T]:
+        """Every rank's value, in the order of the ranks."""
+        return [value]
+
+    def barrier(self) -> None:
+        return
+
+    def deal(self, records: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """Hand counts[r] consecutive records to rank r; return those handed to this rank."""
+        return records
+
+    def write_blocks(self, name: str, blocks: Sequence[tuple[int, np.ndarray]]) -> None:
+        """Write each rank's (byte offset, contiguous array) pairs into a file that exists."""
+        with open(name, "r+b") as file:
+            for offset, block in blocks:
+                file.seek(offset)
+                file.write(block.view("u1").data)
+
+    def all_failed(self, patience: float) -> bool:
+        """Called by a rank that has failed: do all others call it too, within so many seconds?"""
+        return True
+
+    def abort(self, status: int) -> None:
+        """End every rank, wherever it is. Not collective."""
+        raise SystemExit(status)
+
+    def require_same(self, digest: bytes, what: str) -> None:
+        """Raise on every rank unless all hold the same digest of `what`."""
+        differs = digest != self.broadcast(digest)
+        if self.max(float(differs)):
+            odd = [rank for rank, flag in enumerate(self.gather_all(differs)) if flag]
+            raise RunError(
+                f"{what} differs between rank 0 and rank {odd[0]} ({len(odd)} of {self.size} "
+                "ranks differ). Run on nodes with one kind of CPU and one set of libraries."
+            )
+
+    def together(self, task: Callable[[], T]) -> T:
+        """Run `task` on every rank. An InputError or RunError on any is raised on all."""
+        result: Any = None
+        problem = None
+        try:
+            result = task()
+        except (InputError, RunError) as error:
+            problem = error
+        if self.max(float(problem is not None)):
+            raise next(error for error in self.gather_all(problem) if error is not None)
+        return result
+
+    def on_root(self, task: Callable[[], T]) -> T:
+        """Run `task` on rank 0 alone; every rank gets its result or its error."""
+        result: Any = self.together(task if self.is_root else lambda: None)
+        return self.broadcast(result)
+
+
+def solo() -> Team:
+    """A team of this process alone."""
+    return Team()
