@@ -1,5 +1,5 @@
-# The main model of Schure et al. (2010): a remnant in the uniform interstellar medium (ISM),
-# with Bohm diffusion in a field of 10 uG. docs/input.md lists every key.
+# The main model: uniform interstellar medium (ISM), Bohm diffusion, 10 uG.
+# After Schure et al. (2010). docs/input.md lists every key.
 #
 #   mpirun -n 2 python -m snrmpi inputs/ism_kB10.yaml
 

@@ -59,11 +59,12 @@ class _Builder:
         self.previous, self.event = self.event, next(self.events)
         return self.event
 
+    def line(self) -> int:
+        return self.event.start_mark.line + 1
+
     def refusal(self, path: tuple[str, ...], problem: str) -> InputError:
         where = ".".join(filter(None, path))
-        return InputError(
-            f"line {self.event.start_mark.line + 1}: {where}{': ' * bool(where)}{problem}"
-        )
+        return InputError(f"line {self.line()}: {where}{': ' * bool(where)}{problem}")
 
     def document(self) -> Any:
         found: Any = ""
@@ -124,7 +125,7 @@ class _Builder:
             if not isinstance(self.event, yaml.ScalarEvent):
                 raise self.refusal(path, "a key must be a plain word")
             self.refuse_decimal_comma((*path, key), in_list=False)
-            key, line = self.event.value.strip(), self.event.start_mark.line + 1
+            key, line = self.event.value.strip(), self.line()
             self.advance()
             value = self.node((*path, key))
             if key in result:

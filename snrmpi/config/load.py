@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from .document import read_yaml
 from .overrides import anchored, override, read_override
 from .schema import Config
 from .table import inline_table
-from .text import read_text, shown
+from .text import naming, read_text, shown
 
 
 def load_config(path: str | PathLike[str], overrides: Sequence[str] = ()) -> Config:
@@ -55,12 +54,3 @@ def resolve(tree: dict[str, Any], overrides: Sequence[str]) -> Config:
     if problems := list(rules.problems(config)):
         raise InputError(messages.report(tree, problems))
     return config
-
-
-@contextmanager
-def naming(source: object) -> Iterator[None]:
-    """Put the source's name before the message of an InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None

@@ -88,8 +88,9 @@ def _unknown(names: list[str], section: type[Section]) -> str:
         return "is not a key; in a file, nest the parts of a dotted key by indentation"
     if key in known:
         parent = ".".join(names[:-1])
+        kinds = " or ".join(_kind(owner) for other, owner in _every_key(Config) if other == key)
         return (
-            f"is a key of {parent}.kind: {_kind(known[key])}, not of {_kind(section)}; "
+            f"is a key of {parent}.kind: {kinds}, not of {_kind(section)}; "
             f"remove it, or give {parent} as a whole"
         )
     meant = closest(name, _names(section))

@@ -15,10 +15,10 @@ from typing import Any
 
 from ..errors import InputError
 from . import limits
-from .load import naming, read_mapping, resolve
+from .load import read_mapping, resolve
 from .overrides import anchored, locate, override
 from .schema import Config
-from .text import closest, read_text, shown
+from .text import closest, naming, read_text, shown
 
 _NAME_LENGTH = 120
 

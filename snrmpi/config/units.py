@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import re
 import warnings
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from .. import constants
 from .numerals import plain_signs
@@ -19,7 +20,8 @@ _EV, _PARSEC, _SOLAR_MASS, _YEAR = (
 )
 
 
-class Dimension(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Dimension:
     name: str
     cgs: str
     # Read without astropy, whose import would take a good part of a run's start-up.
@@ -74,6 +76,7 @@ _SPELLINGS = {
 }
 
 
+@lru_cache(maxsize=256)
 def factor(text: str, dimension: Dimension) -> Fraction:
     """The size of a unit in cgs. Raises ValueError if it is unknown or of another dimension."""
     spelling = _respell(text)
@@ -90,6 +93,7 @@ def factor(text: str, dimension: Dimension) -> Fraction:
     raise ValueError(f"{shown(text)} {problem}; {fix}")
 
 
+@lru_cache(maxsize=256)
 def measures(text: str, dimension: Dimension) -> bool:
     try:
         factor(text, dimension)
@@ -111,7 +115,6 @@ def _respell_word(word: str) -> str:
     return next(matches, word)
 
 
-@lru_cache(maxsize=256)
 def _parse(spelling: str) -> Any:
     """The astropy unit, or None."""
     from astropy import units

@@ -1,0 +1,174 @@
+"""Columns of numbers as spreadsheets, scripts and people save them."""
+
+from __future__ import annotations
+
+import csv
+import re
+import warnings
+from typing import NamedTuple
+
+from ..errors import InputError
+from . import units
+from .numerals import plain_signs
+from .text import shown
+
+_COMMENT = re.compile(r"""\s*"?\s*(#|%|!|//)+""")
+_FILLER = re.compile(r"""(?i)[\s,;|"'=:+-]*|"?sep=.*""")  # empty rows, rules, Excel's hint
+_NUMBER = re.compile(r"[+-]?[.,]?[0-9]|(?i:[+-]?(nan|inf)$)")
+_UNIT_KINDS = (units.LENGTH, units.DENSITY, units.NUMBER_DENSITY)
+
+
+class Heading(NamedTuple):
+    name: str
+    unit: str
+
+
+class Sheet(NamedTuple):
+    headings: list[Heading]  # one for each column; empty strings where the file has none
+    rows: list[tuple[str, list[str]]]  # where the row is, and its cells
+
+
+def read_sheet(text: str) -> Sheet:
+    if re.match(r"\s*#\s*%ECSV", text):
+        return _read_ecsv(text)
+    lines = [
+        (f"line {number}", line)
+        for number, line in enumerate(text.split("\n"), start=1)
+        if not _FILLER.fullmatch(line)
+    ]
+    data = [line for _, line in lines if not _COMMENT.match(line)]
+    if not data:
+        raise InputError("is empty; it needs rows of radius and density")
+    sample = [line.partition("#")[0] for line in data[-50:]]
+    separators = [mark for mark in "\t;|," if 2 * sum(mark in x for x in sample) >= len(sample)]
+    failures = []
+    for separator in [*separators, " "]:
+        try:
+            return _read_separated(lines, separator)
+        except InputError as error:
+            failures.append(error)
+    raise failures[0]
+
+
+def _read_ecsv(text: str) -> Sheet:
+    from astropy.io import ascii
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            table = ascii.read([line for line in text.split("\n") if line.strip()], format="ecsv")
+    except Exception as error:  # astropy raises many kinds on a damaged header
+        raise InputError(f"is not valid ECSV: {shown(str(error))}") from None
+    if not len(table):
+        raise InputError("is empty; it needs rows of radius and density")
+    headings = [_heading(name) for name in table.colnames]
+    return Sheet(
+        [
+            Heading(name, str(column.unit or "") or unit)
+            for (name, unit), column in zip(headings, table.itercols(), strict=True)
+        ],
+        [(f"row {n}", list(map(str, row))) for n, row in enumerate(table.iterrows(), start=1)],
+    )
+
+
+def _read_separated(lines: list[tuple[str, str]], separator: str) -> Sheet:
+    above: list[list[str]] = []
+    rows: list[tuple[str, list[str]]] = []
+    for where, line in lines:
+        comment = _COMMENT.match(line)
+        cells = _cells(line[comment.end() :] if comment else line.partition("#")[0], separator)
+        numbers = [bool(_NUMBER.match(plain_signs(cell))) for cell in cells if cell]
+        if not comment and numbers and (rows or _starts_the_data(numbers)):
+            rows.append((where, cells))
+        elif not rows and numbers:
+            above.append(cells)
+    if not rows:
+        raise InputError("has no rows of numbers; it needs rows of radius and density")
+
+    header = _header(above, width=len(rows[0][1]))
+    width = len(header) if any(head.name for head in header) else len(rows[0][1])
+    for where, cells in rows:
+        if not 2 <= len(cells) <= width or (separator == " " and len(cells) != width):
+            raise InputError(
+                f"{where}: {shown(separator.join(cells))} has {len(cells)} values where "
+                f"{max(width, 2)} are expected; write decimals with a point, and start a remark "
+                "with #"
+            )
+        cells += [""] * (width - len(cells))
+    used = [n for n in range(width) if header[n].name or any(cells[n] for _, cells in rows)]
+    rows = [(where, [cells[n] for n in used]) for where, cells in rows]
+    return Sheet([header[n] for n in used], _with_decimal_points(rows))
+
+
+def _starts_the_data(numbers: list[bool]) -> bool:
+    # A first row with one spoilt cell must be refused later, not skipped as a title.
+    return 2 * sum(numbers) >= len(numbers) >= 2
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = re.sub(r"(?i)\b(number|mass|gas) (density)", r"\1_\2", line)
+        bracket = r"\[[^\]]*\]|\([^)]*\)"
+        found = re.findall(rf"""("[^"]*"|{bracket}|[^\s\[(]+(?:\s*(?:{bracket}))?)""", line)
+    else:
+        try:
+            found = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        except csv.Error:
+            found = [line]
+    cells = [cell.strip().removeprefix("=").strip("\"' \t") for cell in found]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _header(above: list[list[str]], width: int) -> list[Heading]:
+    """Names and units from the last lines above the numbers that fit the columns."""
+    names: list[str] = []
+    unit_row: list[str] = []
+    for cells in reversed(above):
+        bare = [cell.strip("[]() ") for cell in cells]
+        headings = [_heading(cell) for cell in cells]
+        if len(cells) < 2:
+            continue
+        if not unit_row and sum(map(_is_unit, bare)) >= 2 and not _names_a_radius(headings):
+            unit_row = bare
+        elif _names_a_radius(headings) or sum(_is_unit(head.unit) for head in headings) >= 2:
+            names = cells
+            break
+        elif len(cells) == width and not names:
+            names = cells
+    count = len(names) or width
+    headings = [_heading(name) for name in names or [""] * count]
+    unit_row += [""] * count
+    return [Heading(head.name, head.unit or unit_row[n]) for n, head in enumerate(headings)]
+
+
+def _names_a_radius(headings: list[Heading]) -> bool:
+    """Whether these are column names, one of them the radius, and not a sentence."""
+    names = [head.name.lower() for head in headings]
+    return bool({"r", "radius"} & set(names)) and not {"the", "of", "is", "and"} & set(names)
+
+
+def _is_unit(text: str) -> bool:
+    return bool(text) and any(units.measures(text, kind) for kind in _UNIT_KINDS)
+
+
+def _heading(cell: str) -> Heading:
+    """Split `radius [pc]`, `radius (pc)`, `radius/pc`, `radius_pc` or `radius in pc`."""
+    if match := re.fullmatch(r"([^\[(]*)[\[(](.*)[\])]", cell):
+        return Heading(match[1].strip(" /"), match[2].strip())
+    for gap in re.finditer(r"\s+in\s+|[\s_/,]+", cell[:80]):
+        if _is_unit(unit := cell[gap.end() :]):
+            return Heading(cell[: gap.start()], unit)
+    return Heading(cell, "")
+
+
+def _with_decimal_points(rows: list[tuple[str, list[str]]]) -> list[tuple[str, list[str]]]:
+    """Read commas within cells as decimal, if the file shows that they cannot mark thousands."""
+    numbers = [cell for _, cells in rows for cell in cells if _NUMBER.match(cell)]
+    thousands = r"[1-9][0-9]{0,2}(,[0-9]{3})+"
+    if any("." in cell for cell in numbers) or all(
+        "," not in cell or re.fullmatch(thousands, cell.split()[0]) for cell in numbers
+    ):
+        return rows
+    return [(where, [cell.replace(",", ".") for cell in cells]) for where, cells in rows]
