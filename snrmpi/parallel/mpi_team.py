@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from mpi4py import MPI
+from mpi4py.util import pkl5
 
 from .team import T, Team
 
@@ -52,7 +53,8 @@ class MpiTeam(Team):
         return float(largest[0])
 
     def broadcast(self, value: T) -> T:
-        return self.comm.bcast(value)
+        # Unlike the plain bcast, this one takes objects of over 2 GiB.
+        return pkl5.Intracomm(self.comm).bcast(value)
 
     def gather_all(self, value: T) -> list[T]:
         return self.comm.allgather(value)

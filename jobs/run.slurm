@@ -1,0 +1,31 @@
+#!/bin/bash
+# One run, which requeues itself until it is done. The arguments are those of python -m snrmpi:
+#   sbatch --ntasks=256 jobs/run.slurm inputs/ism_kB10.yaml --set particles.count=1e9
+#SBATCH --job-name=snrmpi
+#SBATCH --ntasks=16                # EDIT: ranks
+#SBATCH --mem-per-cpu=1G           # EDIT: see docs/cluster.md
+#SBATCH --time=1:00:00             # EDIT: of one job; the run goes on in the next
+##SBATCH --account=myproject       # EDIT: remove one # if your site needs an account
+##SBATCH --partition=compute       # EDIT: likewise for a partition
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=USR1@120
+
+# EDIT: load the MPI library and the Python environment, unless sbatch passes yours on.
+# module load openmpi
+# source "$HOME/snrmpi/.venv/bin/activate"
+
+# EDIT: pmi2 for MPICH and Intel MPI, pmix for Open MPI. `srun --mpi=list` shows the choices.
+mpi=${SLURM_MPI_TYPE:-pmi2}
+
+# If one rank dies, --wait ends the others. --kill-on-bad-exit would do so too, but it kills
+# ranks that are about to exit with 75, and so hides that status.
+srun --mpi="$mpi" --wait=60 --kill-on-bad-exit=0 \
+  python -m snrmpi --restart "$@"
+status=$?
+
+# 75: stopped early with a checkpoint. Any other failure would only happen again.
+if [ "$status" -eq 75 ]; then
+  scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"

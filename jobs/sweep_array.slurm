@@ -1,0 +1,33 @@
+#!/bin/bash
+# A sweep of large runs: each array task runs one member on all its ranks, until that is done.
+# The arguments are those of python -m snrmpi.sweep, whose --list gives the members' numbers:
+#   sbatch --array=0-5 jobs/sweep_array.slurm inputs/sweeps/field_and_gamma.yaml
+#SBATCH --job-name=snrmpi-array
+#SBATCH --array=0-5                # EDIT: from 0 to the number of members less one
+#SBATCH --ntasks=4                 # EDIT: ranks for each member
+#SBATCH --mem-per-cpu=1G           # EDIT: see docs/cluster.md
+#SBATCH --time=1:00:00             # EDIT: of one job; the member goes on in the next
+##SBATCH --account=myproject       # EDIT: remove one # if your site needs an account
+##SBATCH --partition=compute       # EDIT: likewise for a partition
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=USR1@120
+
+# EDIT: load the MPI library and the Python environment, unless sbatch passes yours on.
+# module load openmpi
+# source "$HOME/snrmpi/.venv/bin/activate"
+
+# EDIT: pmi2 for MPICH and Intel MPI, pmix for Open MPI. `srun --mpi=list` shows the choices.
+mpi=${SLURM_MPI_TYPE:-pmi2}
+
+# If one rank dies, --wait ends the others. --kill-on-bad-exit would do so too, but it kills
+# ranks that are about to exit with 75, and so hides that status.
+srun --mpi="$mpi" --wait=60 --kill-on-bad-exit=0 \
+  python -m snrmpi.sweep --index "$SLURM_ARRAY_TASK_ID" "$@"
+status=$?
+
+# 75: stopped early with a checkpoint. Any other failure would only happen again.
+if [ "$status" -eq 75 ]; then
+  scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
+fi
+exit "$status"

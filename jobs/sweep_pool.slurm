@@ -1,0 +1,33 @@
+#!/bin/bash
+# A sweep of small runs in one job, which requeues itself until all are done. Rank 0 hands out
+# the members, and each other rank runs one at a time. The arguments are those of
+# python -m snrmpi.sweep:
+#   sbatch jobs/sweep_pool.slurm inputs/sweeps/seeds.yaml
+#SBATCH --job-name=snrmpi-pool
+#SBATCH --ntasks=9                 # EDIT: members at a time, plus one
+#SBATCH --mem-per-cpu=1G           # EDIT: see docs/cluster.md
+#SBATCH --time=1:00:00             # EDIT: of one job; the sweep goes on in the next
+##SBATCH --account=myproject       # EDIT: remove one # if your site needs an account
+##SBATCH --partition=compute       # EDIT: likewise for a partition
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=USR1@120
+
+# EDIT: load the MPI library and the Python environment, unless sbatch passes yours on.
+# module load openmpi
+# source "$HOME/snrmpi/.venv/bin/activate"
+
+# EDIT: pmi2 for MPICH and Intel MPI, pmix for Open MPI. `srun --mpi=list` shows the choices.
+mpi=${SLURM_MPI_TYPE:-pmi2}
+
+# If one rank dies, --wait ends the others. --kill-on-bad-exit would do so too, but it kills
+# ranks that are about to exit with 75, and so hides that status.
+srun --mpi="$mpi" --wait=60 --kill-on-bad-exit=0 \
+  python -m snrmpi.sweep "$@"
+status=$?
+
+# 75: stopped early with a checkpoint. Any other failure would only happen again.
+if [ "$status" -eq 75 ]; then
+  scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"

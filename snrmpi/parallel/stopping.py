@@ -1,0 +1,103 @@
+"""When to stop early: on a signal, or before the time runs out."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import signal
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+from types import FrameType
+
+from .team import Team
+
+SIGNALS = (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT)
+_REASONS = (
+    None,
+    "the wall time is nearly used up",
+    "the SLURM job is nearly at its time limit",
+    "the sweep was told to stop",
+    *(f"signal {number.name} was received" for number in SIGNALS),
+)
+_GO_ON, _WALL_TIME, _SLURM, _RELAYED, _FIRST_SIGNAL = range(5)
+
+
+def parse_slurm_time(text: str) -> float:
+    """Seconds in MM, MM:SS, HH:MM:SS, D-HH, D-HH:MM, D-HH:MM:SS or UNLIMITED."""
+    text = text.strip()
+    if text.upper() in ("UNLIMITED", "INFINITE"):
+        return math.inf
+    match = re.fullmatch(r"(?:(\d{1,9})-)?(\d{1,9}(?::\d{1,9}){0,2})", text)
+    if not match:
+        raise ValueError(
+            f"{text!r} is not a time: write MM, MM:SS, HH:MM:SS, D-HH, D-HH:MM or D-HH:MM:SS"
+        )
+    days, fields = match[1], [int(field) for field in match[2].split(":")]
+    units = (3600, 60, 1) if days or len(fields) == 3 else (60, 1)
+    return 86400 * int(days or 0) + sum(n * unit for n, unit in zip(fields, units, strict=False))
+
+
+def slurm_time_left() -> float:
+    """Seconds until SLURM ends this job; infinite outside a job, or if SLURM does not say."""
+    if (end := os.environ.get("SLURM_JOB_END_TIME", "")).isdecimal() and int(end):
+        return int(end) - time.time()
+    # SLURM sets that variable only from version 23.02.
+    if job := os.environ.get("SLURM_JOB_ID"):
+        # The user's defaults for squeue could filter the job out.
+        plain = {k: v for k, v in os.environ.items() if not k.startswith("SQUEUE_")}
+        query = ["squeue", "--noheader", f"--jobs={job}", "--format=%A %L"]
+        with suppress(OSError, ValueError, KeyError, subprocess.SubprocessError):
+            reply = subprocess.run(query, capture_output=True, text=True, timeout=10, env=plain)
+            # The id of an array's last task stands for the whole array, so pick its line.
+            return parse_slurm_time(dict(map(str.split, reply.stdout.splitlines()))[job])
+    return math.inf
+
+
+class StopRequests:
+    """Collects the reasons to stop. A signal only sets a flag, which the epoch loop asks for."""
+
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+        # Ranks that work on separate runs pass a signal on to each other by making this file.
+        self.relay: Path | None = None
+        self._deadlines: dict[int, float] = {}
+        self._signal = _GO_ON
+        self._interrupted_at = math.inf
+
+    def catch_signals(self) -> None:
+        for number in SIGNALS:
+            signal.signal(number, self._on_signal)
+
+    def _on_signal(self, number: int, frame: FrameType | None) -> None:
+        self._signal = _FIRST_SIGNAL + SIGNALS.index(number)
+        if number == signal.SIGINT:
+            # Ctrl-C again means now. Within a second it is the same one, passed on twice.
+            if time.monotonic() > self._interrupted_at + 1:
+                signal.signal(number, signal.SIG_DFL)
+                signal.raise_signal(number)
+            self._interrupted_at = min(self._interrupted_at, time.monotonic())
+
+    def set_deadlines(self, team: Team, wall_time: float) -> None:
+        """Collective. `wall_time` counts from the start of the process."""
+        ends = {
+            _WALL_TIME: self.started + wall_time,
+            _SLURM: team.on_root(slurm_time_left) + time.monotonic(),
+        }
+        for reason, end in ends.items():
+            # Leave time to exit, and for the launcher's own start.
+            self._deadlines[reason] = end - min(0.5 + 0.02 * (end - self.started), 60)
+
+    def reason(self, team: Team, time_needed: float = -math.inf) -> str | None:
+        """Collective. Why to stop, if any rank has a signal or less than `time_needed` left."""
+        horizon = time.monotonic() + time_needed
+        found = [self._signal, *(why for why, end in self._deadlines.items() if horizon > end)]
+        if self.relay:
+            with suppress(OSError):
+                if self._signal:
+                    self.relay.touch()
+                elif self.relay.exists():
+                    found.append(_RELAYED)
+        return _REASONS[int(team.max(max(found)))]

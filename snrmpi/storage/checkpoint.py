@@ -1,0 +1,152 @@
+"""Saving and loading a run's state. No rank ever holds more than its share of the particles."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
+from pathlib import Path
+
+import numpy as np
+
+from ..parallel import Team
+from ..state import PARTICLE, Population, RunState
+from .atomic import partial_path, writing
+from .checkpoint_layout import SEGMENT, Header, segment_checksum, write_header
+from .checkpoint_writers import Share, Writer
+from .folder import RunFolder
+from .format import CHECKPOINT, PREVIOUS_CHECKPOINT, opened
+
+# 8 MiB, far below the 2**31 bytes that one call of MPI can take.
+SEGMENT_RECORDS = 2**18
+
+
+def _place_segments(
+    team: Team, population: Population
+) -> tuple[np.ndarray, list[tuple[int, np.ndarray]]]:
+    """The table of all ranks' segments, and this rank's with the index at which each starts."""
+    mine = [
+        np.ascontiguousarray(chunk[start : start + SEGMENT_RECORDS])
+        for chunk in population.chunks
+        for start in range(0, len(chunk), SEGMENT_RECORDS)
+    ]
+    rows = np.zeros((int(team.max(len(mine))), team.size, 2), np.int64)
+    for turn, records in enumerate(mine):
+        rows[turn, team.rank] = len(records), segment_checksum(records)
+    # Turn by turn, so that each collective write covers one stretch of the file.
+    counts, checksums = team.sum(rows).reshape(-1, 2).T
+    table = np.empty(len(counts), SEGMENT)
+    table["count"], table["checksum"] = counts, checksums
+    starts = (np.cumsum(counts) - counts)[team.rank :: team.size]
+    return table[counts > 0], list(zip(starts.tolist(), mine, strict=False))
+
+
+def _require_space(folder: Path, needed: int) -> None:
+    disk = shutil.disk_usage(folder)
+    # Some network mounts report no size at all.
+    if disk.total and disk.free < needed:
+        shortage = f"it takes {needed / 1e6:.3g} MB, and {disk.free / 1e6:.3g} MB are free"
+        raise OSError(errno.ENOSPC, f"{os.strerror(errno.ENOSPC)}: {shortage}")
+
+
+def _confirm(path: Path, shares: list[Share], durable: bool) -> None:
+    """Look for the end of each segment in the file: some MPI libraries hide a failed write."""
+    with path.open("r+b", buffering=0) as file:
+        for share in shares:
+            for offset, records in share.blocks():
+                last = records[-1:].tobytes()
+                if os.pread(file.fileno(), len(last), offset + records.nbytes - len(last)) != last:
+                    raise OSError(errno.EIO, "not all was written; is the disk or the quota full?")
+        if durable:
+            os.fsync(file.fileno())
+
+
+def _publish(partial: Path, folder: RunFolder) -> None:
+    """Make `partial` the checkpoint. At every moment the folder holds a whole one."""
+    folder.require_signed()
+    current, previous = folder.path / CHECKPOINT, folder.path / PREVIOUS_CHECKPOINT
+    if current.exists():
+        previous.unlink(missing_ok=True)
+        try:
+            os.link(current, previous)
+        except OSError:
+            current.replace(previous)
+    partial.replace(current)
+
+
+def save_checkpoint(
+    team: Team, folder: RunFolder, writer: Writer, input_text: str, state: RunState, durable: bool
+) -> None:
+    """Collective. Raises RunError on all ranks if it fails, and leaves the old checkpoints.
+
+    With `durable`, the file is on the disk before it takes the old one's place.
+    """
+    placed = {name: _place_segments(team, state.particles[name]) for name in state.particles}
+    tables = {name: table for name, (table, _) in placed.items()}
+    header = Header(input_text, state.epoch, state.time, state.shared, tables)
+    path = folder.path / CHECKPOINT
+    partial = team.broadcast(partial_path(path))
+    offsets: dict[str, int] = {}
+
+    def step(action: Callable[[], object], root_only: bool = False) -> None:
+        def attempt() -> None:
+            if team.is_root or not root_only:
+                with writing(path):
+                    action()
+
+        team.together(attempt)
+
+    def lay_out() -> None:
+        folder.require_signed()
+        _require_space(folder.path, header.particle_bytes())
+        offsets.update(write_header(partial, header))
+
+    try:
+        step(lay_out, root_only=True)
+        offsets = team.broadcast(offsets)
+        shares = [Share(name, offsets[name], mine) for name, (_, mine) in placed.items()]
+        # A rank that cannot see the file must say so before the others start without it.
+        step(lambda: partial.open("r+b").close())
+        step(lambda: writer.write(team, partial, shares))
+        step(lambda: _confirm(partial, shares, durable))
+        step(lambda: _publish(partial, folder), root_only=True)
+    finally:
+        if team.is_root:
+            with suppress(OSError):
+                partial.unlink()
+
+
+def _read_segments(
+    path: Path, header: Header, species: str, indices: range
+) -> Generator[np.ndarray, None, None]:
+    starts = header.starts(species)
+    with opened(path, "a checkpoint") as file:
+        for index in indices:
+            count, checksum = header.segments[species][index].item()
+            records = file["particles"][species][starts[index] : starts[index] + count]
+            if records.dtype != PARTICLE or segment_checksum(records) != checksum:
+                raise ValueError(f"the checksum of its {species} particles is wrong")
+            yield records
+
+
+def _load_population(team: Team, path: Path, header: Header, species: str) -> Population:
+    """Each rank reads a segment in turn and deals it out to all, so that the load is even."""
+    population = Population()
+    total, nothing = len(header.segments[species]), np.empty(0, PARTICLE)
+    mine = range(team.rank, total, team.size)
+    with closing(_read_segments(path, header, species, mine)) as segments:
+        for turn in range(-(-total // team.size)):
+            records = team.together(lambda: next(segments, nothing))
+            # The shift spreads the remainders over the ranks.
+            shift = (team.rank + turn) % team.size
+            bounds = (len(records) * np.arange(team.size + 1) + shift) // team.size
+            population.append(team.deal(records, np.diff(bounds)))
+    return population
+
+
+def load_checkpoint(team: Team, path: Path, header: Header) -> RunState:
+    """Collective. Raises DamagedFileError on all ranks if any particle has been altered."""
+    particles = {name: _load_population(team, path, header, name) for name in header.segments}
+    return RunState(header.epoch, header.time, header.shared, particles)
