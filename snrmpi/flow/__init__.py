@@ -1,0 +1,32 @@
+"""The gas flow, computed alike on every rank. It knows nothing of the particles."""
+
+from __future__ import annotations
+
+from types import SimpleNamespace
+from typing import TYPE_CHECKING
+
+from ..constants import SOLAR_MASS
+from .planar import PlanarFlow
+from .remnant import RemnantFlow
+from .snapshot import Shell, Shocks, Snapshot
+
+if TYPE_CHECKING:
+    from ..config import Config
+
+__all__ = ["Flow", "RemnantFlow", "Shell", "Shocks", "Snapshot", "make_flow", "warm_up"]
+
+Flow = PlanarFlow | RemnantFlow
+
+
+def make_flow(config: Config) -> Flow:
+    if config.flow.kind == "planar_shock":
+        return PlanarFlow(config.flow.speed)
+    return RemnantFlow(config.flow, slab=config.geometry == "slab")
+
+
+def warm_up() -> None:
+    """Call every kernel of this package."""
+    ejecta = SimpleNamespace(mass=SOLAR_MASS, energy=1e51, envelope_index=7.0)
+    ambient = SimpleNamespace(kind="uniform", density=1e-24)
+    flow = SimpleNamespace(gamma=5 / 3, cells=4, ejecta=ejecta, ambient=ambient)
+    RemnantFlow(flow, slab=False).start(1e9)

@@ -1,0 +1,163 @@
+"""Rates of change of the shocked gas, by second-order finite volumes on a moving mesh.
+
+The mesh has two shells of equal cell count: shocked ejecta, from the reverse shock (or the centre)
+to the contact, and shocked ambient gas, from there to the forward shock.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import inline, kernel
+from .ambient import Ambient, ambient_density
+from .ejecta import Ejecta, ejecta_density
+from .riemann import State, contact, hllc, piston_speed
+
+
+class Problem(NamedTuple):
+    gamma: float
+    ejecta: Ejecta
+    ambient: Ambient
+    # Each face's distance from the contact over its shell's width: −1 to 0, then 0 to 1.
+    faces: np.ndarray
+
+
+class Gas(NamedTuple):
+    # The contact's radius and the two shells' widths: a thin shell would drown in a difference.
+    # The inner width equals the radius once the reverse shock has reached the centre.
+    sizes: np.ndarray
+    cells: np.ndarray  # rows: mass, velocity, thermal energy
+
+
+class Work(NamedTuple):
+    """What `evaluate` finds, per face or per cell."""
+
+    offset: np.ndarray  # a face's distance from the contact
+    area: np.ndarray
+    face_speed: np.ndarray
+    through: np.ndarray  # gas velocity relative to the face; at a shock, on its hot side
+    flux: np.ndarray  # rows: mass, momentum, energy, in the face's frame
+    volume: np.ndarray
+    centre: np.ndarray  # a cell's centroid, from the contact
+    primitive: np.ndarray  # rows: density, velocity, pressure
+    slope: np.ndarray
+
+
+def make_work(cells: int) -> Work:
+    offset, area, face_speed, through = np.zeros((4, cells + 1))
+    volume, centre = np.zeros((2, cells))
+    primitive, slope = np.zeros((2, 3, cells))
+    flux = np.zeros((3, cells + 1))
+    return Work(offset, area, face_speed, through, flux, volume, centre, primitive, slope)
+
+
+@inline
+def has_reverse_shock(gas: Gas) -> bool:
+    return gas.sizes[1] < gas.sizes[0]
+
+
+@inline
+def _measure(problem: Problem, gas: Gas, work: Work) -> None:
+    spherical = problem.ejecta.dimensions == 3
+    for face, fraction in enumerate(problem.faces):
+        work.offset[face] = fraction * (gas.sizes[1] if fraction < 0 else gas.sizes[2])
+        radius = gas.sizes[0] + work.offset[face]
+        work.area[face] = 4 * math.pi * radius * radius if spherical else 1.0
+    for cell in range(len(work.volume)):
+        width = work.offset[cell + 1] - work.offset[cell]
+        centre, volume = work.offset[cell] + width / 2, width
+        if spherical:
+            radius = gas.sizes[0] + centre
+            mean_square = radius * radius + width * width / 12
+            volume *= 4 * math.pi * mean_square
+            centre += radius * width * width / (6 * mean_square)
+        work.volume[cell], work.centre[cell] = volume, centre
+        work.primitive[0, cell] = gas.cells[0, cell] / volume
+        work.primitive[1, cell] = gas.cells[1, cell]
+        work.primitive[2, cell] = (problem.gamma - 1) * gas.cells[2, cell] / volume
+
+
+@inline
+def _limit_slopes(work: Work, steepness: float) -> None:
+    """Van Leer's limiter within each shell. An end cell borrows its neighbour's slope."""
+    count = len(work.volume) // 2
+    for row in range(3):
+        value, slope = work.primitive[row], work.slope[row]
+        for first in (0, count):
+            last = first + count - 1
+            below = (value[first + 1] - value[first]) / (
+                work.centre[first + 1] - work.centre[first]
+            )
+            for cell in range(first + 1, last):
+                above = (value[cell + 1] - value[cell]) / (
+                    work.centre[cell + 1] - work.centre[cell]
+                )
+                product = below * above
+                slope[cell] = steepness * 2 * product / (below + above) if product > 0 else 0.0
+                below = above
+            slope[first], slope[last] = slope[first + 1], slope[last - 1]
+        if row != 1:  # density and pressure stay positive at the faces
+            for cell in range(2 * count):
+                most = value[cell] / (work.offset[cell + 1] - work.offset[cell])
+                slope[cell] = min(max(slope[cell], -most), most)
+
+
+@inline
+def _at_face(work: Work, cell: int, face: int, frame: float) -> State:
+    distance = work.offset[face] - work.centre[cell]
+    return (
+        work.primitive[0, cell] + work.slope[0, cell] * distance,
+        work.primitive[1, cell] - frame + work.slope[1, cell] * distance,
+        work.primitive[2, cell] + work.slope[2, cell] * distance,
+    )
+
+
+@inline
+def _fit_shock(work: Work, face: int, cold: tuple[float, float], gamma: float) -> None:
+    """Move an end face with the shock that runs into cold gas of this density and velocity."""
+    outward = 1.0 if face else -1.0
+    density, velocity, pressure = _at_face(work, max(face - 1, 0), face, cold[1])
+    piston = outward * piston_speed((density, outward * velocity, pressure), cold[0], gamma)
+    inflow = -(gamma + 1) / 2 * piston
+    work.face_speed[face] = cold[1] - inflow
+    work.through[face] = piston + inflow
+    work.flux[0, face] = cold[0] * inflow
+    work.flux[1, face] = cold[0] * inflow**2
+    work.flux[2, face] = cold[0] * inflow**3 / 2
+
+
+@inline
+def _fit_wall(work: Work, face: int, speed: float, pressure: float) -> None:
+    work.face_speed[face], work.through[face] = speed, 0.0
+    work.flux[0, face], work.flux[1, face], work.flux[2, face] = 0.0, pressure, 0.0
+
+
+@kernel
+def evaluate(problem: Problem, gas: Gas, time: float, steepness: float, work: Work) -> None:
+    """Fill `work`. A steepness of 1 is second order, 0 first order."""
+    gamma, last = problem.gamma, len(work.volume)
+    middle = last // 2
+    _measure(problem, gas, work)
+    _limit_slopes(work, steepness)
+
+    ahead = ambient_density(problem.ambient, gas.sizes[0] + gas.sizes[2])
+    _fit_shock(work, last, (ahead, 0.0), gamma)
+    left, right = _at_face(work, middle - 1, middle, 0.0), _at_face(work, middle, middle, 0.0)
+    speed, pressure = contact(left, right, gamma)
+    _fit_wall(work, middle, speed, pressure)
+    if has_reverse_shock(gas):
+        radius = gas.sizes[0] - gas.sizes[1]
+        _fit_shock(work, 0, (ejecta_density(problem.ejecta, radius, time), radius / time), gamma)
+    else:
+        inner = _at_face(work, 0, 0, 0.0)
+        _fit_wall(work, 0, 0.0, contact((inner[0], -inner[1], inner[2]), inner, gamma)[1])
+
+    for face in range(1, last):
+        if face != middle:
+            end = work.face_speed[0 if face < middle else last]
+            frame = speed + (end - speed) * abs(problem.faces[face])
+            left, right = _at_face(work, face - 1, face, frame), _at_face(work, face, face, frame)
+            mass, momentum, energy, through = hllc(left, right, gamma)
+            work.flux[0, face], work.flux[1, face], work.flux[2, face] = mass, momentum, energy
+            work.face_speed[face], work.through[face] = frame, through

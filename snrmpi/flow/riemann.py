@@ -1,0 +1,50 @@
+"""Riemann problems of an ideal gas. A state is (density, velocity, pressure), in cgs."""
+
+import math
+
+from ..jit import inline
+
+State = tuple[float, float, float]
+
+
+@inline
+def _impedance(state: State, gamma: float) -> float:
+    return math.sqrt(gamma * state[0] * state[2])
+
+
+@inline
+def piston_speed(behind: State, cold_density: float, gamma: float) -> float:
+    """The speed u given to cold gas at rest by the gas `behind`, which moves towards it.
+
+    Solves (γ+1)/2 ρ₀ u² = p + ρc (v − u). The shock runs ahead at (γ+1)/2 u.
+    """
+    impedance = _impedance(behind, gamma)
+    push = max(behind[2] + impedance * behind[1], 1e-6 * behind[2])
+    inertia = 2 * (gamma + 1) * cold_density
+    return 2 * push / (impedance + math.sqrt(impedance * impedance + inertia * push))
+
+
+@inline
+def contact(left: State, right: State, gamma: float) -> tuple[float, float]:
+    """Velocity and pressure where two gases touch, from the acoustic relations."""
+    z_left, z_right = _impedance(left, gamma), _impedance(right, gamma)
+    change = (z_right * (right[1] - left[1]) + left[2] - right[2]) / (z_left + z_right)
+    return left[1] + change, max(left[2] - z_left * change, 0.0)
+
+
+@inline
+def hllc(left: State, right: State, gamma: float) -> tuple[float, float, float, float]:
+    """Fluxes of mass, momentum and energy through a face at rest, and the gas velocity there."""
+    sound = math.sqrt(gamma * max(left[2] / left[0], right[2] / right[0]))
+    slowest, fastest = min(left[1], right[1]) - sound, max(left[1], right[1]) + sound
+    m_left, m_right = left[0] * (slowest - left[1]), right[0] * (fastest - right[1])
+    middle = (right[2] - left[2] + m_left * left[1] - m_right * right[1]) / (m_left - m_right)
+    density, velocity, pressure = left if middle >= 0 else right
+    wave, swept = (slowest, m_left) if middle >= 0 else (fastest, m_right)
+    energy = pressure / ((gamma - 1) * density) + 0.5 * velocity * velocity
+    if slowest < 0 < fastest:
+        energy += (middle - velocity) * (middle + pressure / swept)
+        pressure += swept * (middle - velocity)
+        density, velocity = swept / (wave - middle), middle
+    mass = density * velocity
+    return mass, mass * velocity + pressure, mass * energy + pressure * velocity, velocity

@@ -1,0 +1,158 @@
+"""Time steps of the shocked gas, by Heun's method.
+
+Each cell is updated in its own rest frame. That conserves total energy exactly, yet keeps a
+thermal energy that is 1e-15 of the kinetic one, as it is in young uniform ejecta.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import inline, kernel
+from .ambient import ambient_mass
+from .fluxes import Gas, Problem, Work, evaluate, has_reverse_shock, make_work
+
+COURANT = 0.7
+# The reverse shock has arrived when it is within this share of a cell of the centre.
+ARRIVAL = 0.2
+# No sound speed may exceed this multiple of the remnant's rate of expansion.
+FASTEST_SOUND = 15.0
+REACHED_TIME, REACHED_RADIUS, REACHED_CENTRE, FAILED = range(4)
+
+
+class Scratch(NamedTuple):
+    work: Work
+    trial: Gas
+    rates: Gas  # summed over the stages; cell rows are mass, momentum and energy
+
+
+def make_scratch(cells: int) -> Scratch:
+    trial, rates = (Gas(np.zeros(3), np.zeros((3, cells))) for _ in range(2))
+    return Scratch(make_work(cells), trial, rates)
+
+
+@inline
+def _stable_step(problem: Problem, gas: Gas, work: Work) -> float:
+    rate = 0.0
+    for cell in range(len(work.volume)):
+        sound = math.sqrt(problem.gamma * work.primitive[2, cell] / work.primitive[0, cell])
+        drift = max(abs(work.through[cell]), abs(work.through[cell + 1]))
+        area = (work.area[cell] + work.area[cell + 1]) / 2
+        rate = max(rate, (sound + drift) * area / work.volume[cell])
+    if has_reverse_shock(gas):
+        rate = max(rate, -4 * work.face_speed[0] / (gas.sizes[0] - gas.sizes[1]))
+    return COURANT / rate
+
+
+@inline
+def _add_rates(gas: Gas, work: Work, rates: Gas) -> None:
+    last = len(work.volume)
+    speed = work.face_speed[last // 2]
+    rates.sizes[0] += speed
+    rates.sizes[1] += speed - work.face_speed[0]
+    rates.sizes[2] += work.face_speed[last] - speed
+    for cell in range(last):
+        frame = gas.cells[1, cell]
+        push = work.primitive[2, cell] * (work.area[cell + 1] - work.area[cell])
+        rates.cells[1, cell] += push
+        rates.cells[2, cell] -= push * frame
+        for face, area in ((cell, work.area[cell]), (cell + 1, -work.area[cell + 1])):
+            shift = work.face_speed[face] - frame
+            mass, momentum, energy = work.flux[0, face], work.flux[1, face], work.flux[2, face]
+            rates.cells[0, cell] += area * mass
+            rates.cells[1, cell] += area * (momentum + shift * mass)
+            rates.cells[2, cell] += area * (energy + shift * (momentum + shift * mass / 2))
+
+
+@inline
+def _apply(problem: Problem, gas: Gas, scratch: Scratch, step: float, inflow: float) -> bool:
+    """trial = gas + step × rates, and whether that is physical.
+
+    The rates hold `inflow` of ambient mass. It is replaced with the mass really swept up, which
+    differs across a jump in the ambient density.
+    """
+    trial, rates, last = scratch.trial, scratch.rates, gas.cells.shape[1] - 1
+    for row in range(3):
+        trial.sizes[row] = gas.sizes[row] + step * rates.sizes[row]
+    inner, outer = gas.sizes[0] + gas.sizes[2], trial.sizes[0] + trial.sizes[2]
+    if not (0 < trial.sizes[1] <= trial.sizes[0] and trial.sizes[2] > 0 and outer >= inner):
+        return False
+    swept = ambient_mass(problem.ambient, inner, outer, problem.ejecta.dimensions)
+    for cell in range(last + 1):
+        frame = gas.cells[1, cell]
+        missed = swept - step * inflow if cell == last else 0.0
+        mass = gas.cells[0, cell] + step * rates.cells[0, cell] + missed
+        momentum = step * rates.cells[1, cell] - missed * frame
+        energy = gas.cells[2, cell] + step * rates.cells[2, cell] + missed * frame * frame / 2
+        thermal = energy - momentum * momentum / (2 * mass)
+        if not (mass > 0 and thermal > 0):
+            return False
+        trial.cells[0, cell], trial.cells[2, cell] = mass, thermal
+        trial.cells[1, cell] = frame + momentum / mass
+    return swept < gas.cells[0, last]
+
+
+@inline
+def _fill_voids(problem: Problem, gas: Gas, expansion: float) -> None:
+    """Move a trace of mass from the heaviest cell to any that is all but empty.
+
+    The inside of a Sedov blast empties without limit, and its sound speed would stop the clock.
+    Pressure there is uniform whatever the density, so the flow does not notice.
+    """
+    hottest = (FASTEST_SOUND * expansion) ** 2 / (problem.gamma * (problem.gamma - 1))
+    mass, lent, heaviest = gas.cells[0], 0.0, 0
+    for cell in range(len(mass)):
+        lack = max(gas.cells[2, cell] / hottest - mass[cell], 0.0)
+        mass[cell] += lack
+        lent += lack
+        if mass[cell] > mass[heaviest]:
+            heaviest = cell
+    mass[heaviest] -= lent
+
+
+@inline
+def _copy(source: Gas, target: Gas, factor: float) -> None:
+    for row in range(3):
+        target.sizes[row] = factor * source.sizes[row]
+        for cell in range(source.cells.shape[1]):
+            target.cells[row, cell] = factor * source.cells[row, cell]
+
+
+@kernel
+def evolve(
+    problem: Problem, gas: Gas, span: tuple[float, float], radius: float, scratch: Scratch
+) -> tuple[float, int]:
+    """Advance `gas` over a span of time, or until the forward shock passes `radius`.
+
+    Returns the time reached and why it stopped there.
+    """
+    (time, end), work, failures = span, scratch.work, 0
+    while time < end:
+        if gas.sizes[0] + gas.sizes[2] >= radius:
+            return time, REACHED_RADIUS
+        cell = gas.sizes[1] * (problem.faces[1] - problem.faces[0])
+        if 0 < gas.sizes[0] - gas.sizes[1] < ARRIVAL * cell:
+            return time, REACHED_CENTRE
+        # A step that fails is tried again, shorter and at first order.
+        steepness = 0.0 if failures else 1.0
+        _copy(gas, scratch.rates, 0.0)
+        step, inflow, physical = 0.0, 0.0, True
+        for stage in (1, 2):
+            evaluate(problem, gas if stage == 1 else scratch.trial, time + step, steepness, work)
+            if stage == 1:
+                step = min(_stable_step(problem, gas, work) * 0.5**failures, end - time)
+            _add_rates(gas, work, scratch.rates)
+            inflow -= work.area[-1] * work.flux[0, -1]
+            physical = _apply(problem, gas, scratch, step / stage, inflow)
+            if not physical:
+                break
+        failures = 0 if physical else failures + 1
+        if failures > 30:
+            return time, FAILED
+        if physical:
+            _copy(scratch.trial, gas, 1.0)
+            time = end if step == end - time else time + step
+            expansion = max((gas.sizes[0] + gas.sizes[2]) / time, work.face_speed[-1])
+            _fill_voids(problem, gas, expansion)
+    return time, REACHED_TIME
