@@ -17,6 +17,7 @@ from . import limits
 from .text import shown, tidy
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"nested deeper than the limit of {limits.YAML_DEPTH} levels"
 
 
 def read_yaml(text: str) -> Any:
@@ -37,6 +38,8 @@ def read_yaml(text: str) -> Any:
 
 
 def _syntax_message(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
+    if "nesting" in (error.problem or ""):  # the parser's own limit, met while it looks ahead
+        return _TOO_DEEP
     mark = error.problem_mark
     if error.context_mark and re.search("flow|quoted|simple key", error.context or ""):
         mark = error.context_mark  # where the bracket, quote or key began
@@ -78,7 +81,7 @@ class _Builder:
     def node(self, path: tuple[str, ...]) -> Any:
         event, before = self.event, self.values
         if len(path) > limits.YAML_DEPTH:
-            raise self.refusal((), f"nested deeper than the limit of {limits.YAML_DEPTH} levels")
+            raise self.refusal((), _TOO_DEEP)
         if isinstance(event, yaml.AliasEvent):
             return self.alias(path)
         self.count(1)
@@ -114,7 +117,7 @@ class _Builder:
         value, size = self.anchors[self.event.anchor]
         self.count(size)
         if len(path) + _depth(value) > limits.YAML_DEPTH:
-            raise self.refusal((), f"nested deeper than the limit of {limits.YAML_DEPTH} levels")
+            raise self.refusal((), _TOO_DEEP)
         return value
 
     def mapping(self, path: tuple[str, ...]) -> dict[str, Any]:

@@ -75,6 +75,8 @@ def _as_mass_density(written: Any, mass: float) -> Any:
 
 
 class Uniform(_Ambient):
+    """Gas of one density around the remnant."""
+
     kind: Literal["uniform"] = "uniform"
     density: Annotated[float, _DENSITY] = key(
         "2.34e-24 g/cm3", "Density of the medium, or a number density such as `1 cm^-3`."
@@ -82,6 +84,8 @@ class Uniform(_Ambient):
 
 
 class Wind(_Ambient):
+    """The star's steady wind around the remnant."""
+
     kind: Literal["wind"] = "wind"
     mass_loss_rate: Annotated[float, Quantity(units.MASS_RATE, "1e-14 Msun/yr", "10 Msun/yr")] = (
         key("1.71e-5 Msun/yr", "Ṁ in ρ = Ṁ/(4πR²v_w).")
@@ -92,6 +96,8 @@ class Wind(_Ambient):
 
 
 class Table(_Ambient):
+    """A tabulated density around the remnant."""
+
     kind: Literal["table"] = "table"
     radius: Annotated[tuple[float, ...], ListOf(_RADIUS, limits.TABLE_ROWS, least=1)] = required(
         "Radii in rising order; a repeated radius is a jump. Or give `file`."
@@ -113,6 +119,8 @@ class Table(_Ambient):
 
 
 class Remnant(Section):
+    """A supernova remnant, solved by hydrodynamics."""
+
     kind: Literal["remnant"] = "remnant"
     gamma: Annotated[float, Number("1.1", "1.67")] = key(
         "5/3", "Adiabatic index; the shock compresses by (γ+1)/(γ−1). 1.67 is taken as 5/3."
@@ -125,6 +133,8 @@ class Remnant(Section):
 
 
 class PlanarShock(Section):
+    """A steady planar shock, with a steady source of particles."""
+
     kind: Literal["planar_shock"] = "planar_shock"
     speed: Annotated[float, Quantity(units.SPEED, "1 km/s", "299792 km/s")] = key(
         "5000 km/s", "Speed of the shock through the upstream gas."

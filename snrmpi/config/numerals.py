@@ -45,7 +45,7 @@ def split_number(text: str) -> tuple[Fraction, str]:
             "has a comma in its number; write decimals with a point (3.5), "
             "thousands with no separator (1500), and lists in brackets"
         )
-    if re.match(r"[.:'’]?[0-9]|[eEdD][+-]?[0-9]", rest) and not rest.startswith("1/"):
+    if re.match(r"[.:'’]?[0-9]|[eEdD][+-]?[0-9]", rest) and not re.match(r"1\s*/", rest):
         raise ValueError("is not one number; write it without spaces or separators, as in 1.5e6")
 
     parts = match.groupdict()

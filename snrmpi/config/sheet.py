@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import statistics
 import warnings
 from typing import NamedTuple
 
@@ -12,7 +13,9 @@ from . import units
 from .numerals import plain_signs
 from .text import shown
 
-_COMMENT = re.compile(r"""\s*"?\s*(#|%|!|//)+""")
+_HASH = r"#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t])"  # but not a spreadsheet's error in a cell
+_COMMENT = re.compile(rf"""\s*"?\s*({_HASH}|%|!|//)+""")
+_REMARK = re.compile(rf"\s{_HASH}.*")
 _FILLER = re.compile(r"""(?i)[\s,;|"'=:+-]*|"?sep=.*""")  # empty rows, rules, Excel's hint
 _NUMBER = re.compile(r"[+-]?[.,]?[0-9]|(?i:[+-]?(nan|inf)$)")
 _UNIT_KINDS = (units.LENGTH, units.DENSITY, units.NUMBER_DENSITY)
@@ -39,7 +42,7 @@ def read_sheet(text: str) -> Sheet:
     data = [line for _, line in lines if not _COMMENT.match(line)]
     if not data:
         raise InputError("is empty; it needs rows of radius and density")
-    sample = [line.partition("#")[0] for line in data[-50:]]
+    sample = [_REMARK.sub("", line) for line in data[-50:]]
     separators = [mark for mark in "\t;|," if 2 * sum(mark in x for x in sample) >= len(sample)]
     failures = []
     for separator in [*separators, " "]:
@@ -72,21 +75,9 @@ def _read_ecsv(text: str) -> Sheet:
 
 
 def _read_separated(lines: list[tuple[str, str]], separator: str) -> Sheet:
-    above: list[list[str]] = []
-    rows: list[tuple[str, list[str]]] = []
-    for where, line in lines:
-        comment = _COMMENT.match(line)
-        cells = _cells(line[comment.end() :] if comment else line.partition("#")[0], separator)
-        numbers = [bool(_NUMBER.match(plain_signs(cell))) for cell in cells if cell]
-        if not comment and numbers and (rows or _starts_the_data(numbers)):
-            rows.append((where, cells))
-        elif not rows and numbers:
-            above.append(cells)
-    if not rows:
-        raise InputError("has no rows of numbers; it needs rows of radius and density")
-
-    header = _header(above, width=len(rows[0][1]))
-    width = len(header) if any(head.name for head in header) else len(rows[0][1])
+    above, rows = _above_and_data(lines, separator)
+    header = _header(above, width=statistics.mode(len(cells) for _, cells in rows))
+    width = len(header)
     for where, cells in rows:
         if not 2 <= len(cells) <= width or (separator == " " and len(cells) != width):
             raise InputError(
@@ -100,9 +91,30 @@ def _read_separated(lines: list[tuple[str, str]], separator: str) -> Sheet:
     return Sheet([header[n] for n in used], _with_decimal_points(rows))
 
 
-def _starts_the_data(numbers: list[bool]) -> bool:
-    # A first row with one spoilt cell must be refused later, not skipped as a title.
-    return 2 * sum(numbers) >= len(numbers) >= 2
+def _above_and_data(
+    lines: list[tuple[str, str]], separator: str
+) -> tuple[list[list[str]], list[tuple[str, list[str]]]]:
+    """The cells of the titles, comments and header above the numbers, and the rows of numbers."""
+    above: list[list[str]] = []
+    rows: list[tuple[str, list[str]]] = []
+    begun = False
+    for where, line in lines:
+        if comment := _COMMENT.match(line):
+            if not begun:
+                above.append(_cells(line[comment.end() :], separator))
+            continue
+        cells = _cells(_REMARK.sub("", line), separator)
+        numbers = [bool(_NUMBER.match(plain_signs(cell))) for cell in cells if cell]
+        begun = begun or sum(numbers) >= max(2, len(numbers) / 2)
+        # A spoilt first row is kept, to be refused, unless a header follows and makes it a title.
+        if begun or any(numbers):
+            rows.append((where, cells))
+        else:
+            above.append(cells)
+            rows.clear()
+    if not begun:
+        raise InputError("has no row with two numbers; it needs rows of radius and density")
+    return above, rows
 
 
 def _cells(line: str, separator: str) -> list[str]:

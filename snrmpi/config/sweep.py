@@ -143,8 +143,9 @@ def _read_base(base: Path) -> dict[str, Any]:
 
 
 def _changed(tree: dict[str, Any], changes: dict[str, Any], folder: Path) -> dict[str, Any]:
-    for key, value in changes.items():
-        tree = override(tree, key, anchored(key, value, folder))
+    # Sections first, so that none wipes out a key that is set within it.
+    for key in sorted(changes, key=lambda key: key.count(".")):
+        tree = override(tree, key, anchored(key, changes[key], folder))
     return tree
 
 
@@ -172,6 +173,7 @@ def _name(run: Any, varied: dict[str, str]) -> str:
 def _told_apart(members: list[Member]) -> tuple[Member, ...]:
     """Number the names that coincide, also on a file system that ignores case."""
     uses = Counter(member.name.lower() for member in members)
+    uses["summary.ecsv"] += 1  # lies beside the members' folders
     return tuple(
         # No plain name holds an @.
         Member(f"{member.name}@{index}", member.base, member.varied, member._tree)

@@ -32,6 +32,11 @@ class Dimension:
     def unit(self) -> str:
         return next(iter(self.usual))
 
+    @property
+    def examples(self) -> str:
+        counted = "cm^-3, " if self is DENSITY else ""
+        return f"{counted}{', '.join(self.usual)} or the like"
+
 
 TIME = Dimension("time", "s", {"s": 1, "min": 60, "h": 3600, "d": 86400, "yr": _YEAR})
 LENGTH = Dimension("length", "cm", {"cm": 1, "km": 10**5, "pc": _PARSEC})
@@ -68,7 +73,13 @@ _SPELLINGS = {
     r"ergs?": "erg",
     r"joules?": "J",
     r"grams?": "g",
-    r"parsecs?": "pc",
+    r"parsecs?|pc": "pc",
+    r"kpc": "kpc",
+    r"cm": "cm",
+    r"km": "km",
+    r"kev": "keV",
+    r"gev": "GeV",
+    r"tev": "TeV",
     r"degrees?|°": "deg",
     r"radians?": "rad",
     r"bethe|foes?": "foe",
@@ -81,15 +92,17 @@ def factor(text: str, dimension: Dimension) -> Fraction:
     """The size of a unit in cgs. Raises ValueError if it is unknown or of another dimension."""
     spelling = _respell(text)
     if dimension is PARTICLE_ENERGY:
-        spelling = re.sub(r"(?<=eV)\s*/\s*c$", "", spelling)  # a momentum, as pc
+        spelling = re.sub(r"(?<=eV)/c$", "", spelling)  # a momentum, as pc
     if spelling in dimension.usual:
         return Fraction(dimension.usual[spelling])
     unit = _parse(spelling)
     if unit is not None and unit.is_equivalent(dimension.cgs):
-        return _size(unit) / _size(_parse(dimension.cgs))
+        size = _size(unit) / _size(_parse(dimension.cgs))
+        if size < 10**100:
+            return size
     problem = "is not a known unit" if unit is None else f"is not a unit of {dimension.name}"
     meant = closest(spelling, dimension.usual)
-    fix = f"did you mean {meant}?" if meant else f"use {', '.join(dimension.usual)} or the like"
+    fix = f"did you mean {meant}?" if meant else f"use {dimension.examples}"
     raise ValueError(f"{shown(text)} {problem}; {fix}")
 
 
@@ -107,6 +120,8 @@ def _respell(text: str) -> str:
     text = re.sub(r"[{}$\\]", "", re.sub(r"[·⋅]", " ", text)).strip()
     text = re.sub(r"(?i)solar\s+mass", "solar_mass", re.sub(r"\bper\s+", "/", text))
     text = re.sub(r"[A-Za-z_⊙☉°]+", lambda word: _respell_word(word[0]), text)
+    text = re.sub(r"^G(?=[\s/]+cm)", "g", text)  # a header in capitals
+    text = re.sub(r"\s*/\s*", "/", text)
     return "1" + text if text.startswith("/") else text
 
 

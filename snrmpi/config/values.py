@@ -114,10 +114,7 @@ class Quantity(Number):
         if unit:
             return value * factor(unit, self.dimension)
         if value:
-            raise ValueError(
-                f"needs a unit of {self.noun} ({', '.join(self.dimension.usual)}, ...), "
-                f"as in '{text} {self.dimension.unit}'"
-            )
+            raise ValueError(f"needs a unit of {self.noun} after it: {self.dimension.examples}")
         return value
 
     def write(self, value: float) -> str:
