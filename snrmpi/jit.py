@@ -93,6 +93,11 @@ def _is_sound(folder: Path) -> bool:
         return False
 
 
+def cache_is_ready() -> bool:
+    folder = cache_folder()
+    return folder is not None and _is_sound(folder)
+
+
 @contextlib.contextmanager
 def _locked(folder: Path, mode: int) -> Iterator[None]:
     with open(folder / "lock", "a+") as lock:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..constants import PARSEC
 from . import stepping
-from .ambient import Ambient, ambient_mass, make_ambient
+from .ambient import Ambient, ambient_density, ambient_mass, make_ambient
 from .ejecta import Ejecta, as_slab, make_ejecta, moment
 from .fluxes import Gas, Problem, evaluate
 from .snapshot import Shell, Shocks, Snapshot
@@ -100,6 +100,7 @@ class RemnantFlow:
             reverse_speed,
             ambient_mass(self.ambient, first_radius, radius + outer_width, dimensions),
             first_mass - moment(problem.ejecta, 0, (radius - inner_width) / time),
+            ambient_density(self.ambient, radius + outer_width),
         )
         return Snapshot(shocks, state, outer, inner)
 

@@ -17,6 +17,7 @@ class Shocks(NamedTuple):
     reverse_speed: float = 0.0
     swept_mass: float = 0.0
     shocked_ejecta_mass: float = 0.0
+    ambient_density: float = 0.0  # just ahead of the forward shock
 
 
 class Shell(NamedTuple):

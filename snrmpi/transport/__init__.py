@@ -1,0 +1,1 @@
+"""The test particles: injection, steps, losses and splitting. See docs/method.md."""

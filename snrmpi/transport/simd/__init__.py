@@ -1,0 +1,47 @@
+"""Explicit vectors for numba, so that a step reads like scalar code and always vectorises.
+
+LLVM maps a vector onto whatever registers the CPU has. Every lane gets the same IEEE operations,
+so a particle's result depends neither on its place in a block nor on the instruction set.
+"""
+
+from .functions import clip, exp, log, maximum, minimum, quarter_sine
+from .memory import load_words, look_up, store_floats, store_words
+from .vector import (
+    WIDTH,
+    Vector,
+    any_lane,
+    as_bits,
+    as_float,
+    bits,
+    floats,
+    multiply_wide,
+    sqrt,
+    to_float,
+    to_index,
+    where,
+)
+
+__all__ = [
+    "WIDTH",
+    "Vector",
+    "any_lane",
+    "as_bits",
+    "as_float",
+    "bits",
+    "clip",
+    "exp",
+    "floats",
+    "load_words",
+    "log",
+    "look_up",
+    "maximum",
+    "minimum",
+    "multiply_wide",
+    "quarter_sine",
+    "sqrt",
+    "store_floats",
+    "store_words",
+    "to_float",
+    "to_index",
+    "where",
+]

@@ -1,0 +1,124 @@
+"""From an epoch's regions and a species to the Medium that the kernels read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import encounter
+from .diffusion import coefficient, make_law
+from .medium import (
+    AMBIENT_SHELL,
+    EJECTA_SHELL,
+    ENDLESS,
+    INTERVALS,
+    REGIONS,
+    UPSTREAM,
+    Medium,
+    Smearing,
+)
+from .random import make_stream
+from .regions import Region, Surveyor
+
+if TYPE_CHECKING:
+    from ..config import Config
+
+# The step of Schure et al. (2010) on their tanh shock, in widths over the shock's speed.
+EULER_STEP = 0.36
+
+
+def velocity_jump(regions: Sequence[Region], interface: int = 0) -> float:
+    """V₁ − V₂ at a shock, in cm/s. Gas comes in against x on one side and leaves along it."""
+    return float(-regions[interface].speed[0] - regions[interface + 1].speed[0])
+
+
+def euler_resolution(config: Config, shock_speed: float) -> tuple[float, float]:
+    """The smeared shock's width in cm and the time step in s."""
+    flow, transport = config.flow, config.transport
+    width = flow.width if flow.kind == "planar_shock" else transport.shock_width
+    return width, transport.time_step or transport.step_scale * EULER_STEP * width / shock_speed
+
+
+def make_medium(
+    config: Config,
+    surveyor: Surveyor,
+    regions: Sequence[Region],
+    species: Any,
+    epoch: tuple[int, float],
+) -> Medium:
+    """`epoch` is its number and its duration in s."""
+    number, duration = epoch
+    profile = np.zeros((REGIONS, INTERVALS + 1, 4), np.float32)
+    turning = np.zeros((REGIONS * config.particles.track_angle, INTERVALS + 1, 4), np.float32)
+    constants = np.zeros((REGIONS, 4))
+    constants[:, 2] = ENDLESS
+    for index, region in enumerate(regions):
+        profile[index, :, 0] = region.speed / region.scale * duration
+        profile[index, :, 1] = region.spread
+        profile[index, :, 2] = region.divergence / 3 * duration
+        profile[index, :, 3] = region.field**2
+        if len(turning):
+            turning[index, :, 0] = (region.scale * region.inverse_radius) ** 2
+        if region.field[0] > 0:  # the cavity needs no κ
+            alignment = surveyor.field.alignment[index] if index < EJECTA_SHELL else 1.0
+            shocked = index in (AMBIENT_SHELL, EJECTA_SHELL)
+            kappa, power = coefficient(config, species, region.field[0], shocked, alignment)
+            constants[index, :2] = kappa * duration / region.scale[0] ** 2, power
+        if not surveyor.planar:
+            constants[index, 2:] = 1.0, index == UPSTREAM
+    constants[UPSTREAM, 2] = surveyor.escape_place()
+
+    return Medium(
+        profile.reshape(-1, 4),
+        turning.reshape(-1, 4),
+        constants.astype(np.float32),
+        _interfaces(surveyor, regions, profile, constants, duration),
+        make_law(config, species, duration),
+        _smearing(config, regions, duration),
+        make_stream(config.particles.seed, species.charge, species.mass_number, number),
+        float(config.transport.step_scale),
+    )
+
+
+def _interfaces(
+    surveyor: Surveyor,
+    regions: Sequence[Region],
+    profile: np.ndarray,
+    constants: np.ndarray,
+    duration: float,
+) -> np.ndarray:
+    table = np.zeros((REGIONS - 1, 5, 4))
+    table[:, (1, 3), 2:] = ENDLESS  # no limit on the step, until one is set
+    length = regions[UPSTREAM].scale[0]
+    for interface in range(1 if surveyor.planar else len(regions)):
+        node, away = (-1, -1) if interface % 2 else (0, 1)
+        sides = range(interface, min(interface + 2, len(regions)))  # the centre has only one
+        is_shock = interface % 2 == 0 and len(sides) == 2
+        jump = velocity_jump(regions, interface) * duration / (3 * length) if is_shock else 0.0
+        table[interface, 4, 0] = max(jump, 0.0)
+        table[interface, 4, 1] = profile[sides, node, 3].max()
+        for row, index in zip((0, 2), sides, strict=False):
+            drift, spread = profile[index, node, :2].tolist()
+            diffusion, power, far, _ = constants[index]
+            scale = regions[index].scale[node] / length
+            is_cavity = surveyor.cavity and index == EJECTA_SHELL
+            reach = min(
+                encounter.REGION_SHARE * far, encounter.CURVATURE_SHARE / max(abs(spread), 1e-9)
+            )
+            # Each side adds 3κ/(V (V₁ − V₂)) to the acceleration time.
+            pace = encounter.ACCELERATION_SHARE * scale / abs(drift) / jump if jump > 0 else 1e30
+            table[interface, row] = away * drift, away * spread, diffusion, power
+            table[interface, row + 1] = scale, is_cavity * scale / surveyor.dimensions, reach**2, pace
+    return table.reshape(-1, 4).astype(np.float32)
+
+
+def _smearing(config: Config, regions: Sequence[Region], duration: float) -> Smearing:
+    if config.transport.scheme == "sharp":
+        return Smearing(0.0, 0.0, 0.0, 0.0)
+    length = float(regions[UPSTREAM].scale[0])
+    width, step = euler_resolution(config, float(-regions[UPSTREAM].speed[0]))
+    downstream = float(regions[AMBIENT_SHELL].scale[0]) / length
+    jump = velocity_jump(regions) * duration / length
+    return Smearing(step / duration, width / length, downstream, jump)

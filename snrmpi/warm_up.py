@@ -1,0 +1,48 @@
+"""Compiling or loading every kernel before the run, once for all ranks."""
+
+from __future__ import annotations
+
+import functools
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import flow, jit
+from .state import PARTICLE
+from .tallies import fixed
+from .tallies.bins import Bins
+from .tallies.census import Census, Grid, count_all, count_spectrum
+from .tallies.crossings import make_crossings
+from .transport.medium import Law, Medium, Smearing
+from .transport.mover import Mover
+from .transport.random import Stream
+from .transport.splitting import Splitting
+
+if TYPE_CHECKING:
+    from .parallel import Team
+
+
+def _call_every_kernel() -> None:
+    flow.warm_up()
+    nobody, bins, line = np.zeros(0, PARTICLE), Bins(0.0, 1.0, 1), np.zeros(2)
+    table, law = np.zeros((0, 4), np.float32), Law(0.0, 0.0, 0.0, 0.0, False)
+    smearing, stream = Smearing(0.0, 0.0, 0.0, 0.0), Stream(0, 0, 0, 0)
+    medium = Medium(table, table, table, table, law, smearing, stream, 1.0)
+    list(Mover().move([], medium, Splitting(1.0, 0), make_crossings(bins, False)))
+    sheet, block = fixed.zeros(1, 1), fixed.zeros(1, 1, 1)
+    grid = Grid(line, line, line, np.zeros((0, 3)), 0, 0)
+    count_all(nobody, bins, grid, Census(sheet, sheet, block, block, sheet), line)
+    count_spectrum(nobody, bins, fixed.zeros(1))
+
+
+@functools.cache
+def _load() -> None:
+    jit.load_kernels(_call_every_kernel)
+
+
+def prepare_kernels(team: Team) -> None:
+    """Collective. With an empty cache rank 0 compiles alone, even where locks do not work."""
+    if team.rank == 0 or jit.cache_is_ready():
+        _load()
+    team.barrier()
+    _load()
