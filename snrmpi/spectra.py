@@ -51,9 +51,13 @@ def slope(edges: np.ndarray, spectrum: np.ndarray, low: float, high: float) -> f
 
 
 def e_max(
-    edges: np.ndarray, spectrum: np.ndarray, injection_energy: float, slope: float = PAPER_SLOPE
+    edges: np.ndarray,
+    spectrum: np.ndarray,
+    injection_energy: float,
+    slope: float = PAPER_SLOPE,
+    fall: float = np.e,
 ) -> float:
-    """The energy at which E^slope dN/dE has fallen to 1/e of its value at e^0.7 E_injection.
+    """The energy at which E^slope dN/dE is `fall` times below its value at e^0.7 E_injection.
 
     Where noise makes the curve cross that level several times, this is the crossing of the
     best falling curve through the data (isotonic regression), so one empty bin does not
@@ -65,7 +69,7 @@ def e_max(
         return np.nan
     exponent = (slope - 1) * (x - _REFERENCE)
     level = density * np.exp(np.minimum(exponent, 300))
-    threshold = np.interp(_REFERENCE + _REFERENCE_WINDOW, x, level).mean() / np.e
+    threshold = np.interp(_REFERENCE + _REFERENCE_WINDOW, x, level).mean() / fall
     if not threshold > 0:
         return np.nan
     first = np.searchsorted(x, _REFERENCE, side="right") - 1

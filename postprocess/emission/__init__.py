@@ -1,0 +1,1 @@
+"""Photons from the particles of a run, through naima."""
