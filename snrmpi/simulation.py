@@ -49,7 +49,6 @@ class Simulation:
     def __init__(self, config: Config, team: Team, state: RunState | None = None) -> None:
         self._config, self._team, self.stopwatch = config, team, Stopwatch()
         self._flow = make_flow(config)
-        self._epoch = state.epoch if state else 0
         with self.stopwatch("hydro"):
             if state:
                 self._now = self._flow.resume(_within("hydro", state.shared))
@@ -103,11 +102,11 @@ class Simulation:
     def advance(self) -> bool:
         """One epoch. Returns whether it ended on an output."""
         snapshots = self._ahead.popleft()
-        epoch = self._tabulate(snapshots)
-        self._epoch += 1
+        output = next(time for time in self._config.time.outputs if time > self.time)
+        epoch = self._tabulate(snapshots, output)
         self._now = snapshots[-1]
         self._history += [snapshot.shocks for snapshot in snapshots[1:]]
-        is_output = self.time in self._config.time.outputs
+        is_output = self.time == output
         spectra, at_shock = zip(
             *(swarm.advance(epoch, is_output) for swarm in self._swarms), strict=True
         )
@@ -116,7 +115,7 @@ class Simulation:
             # An equal epoch beyond the output centres the mean at the shock on it.
             with self.stopwatch("hydro"):
                 beyond = schedule.follow(self._flow, self._now, self.time + epoch.duration)
-            epoch = self._tabulate(beyond)
+            epoch = self._tabulate(beyond, self.time + 2 * epoch.duration)
             pairs = zip(self._swarms, at_shock, strict=True)
             self._ledger.add(self._observe([(mean + s.look_ahead(epoch)) / 2 for s, mean in pairs]))
         return is_output
@@ -125,7 +124,7 @@ class Simulation:
         shared = {"shocks": np.array(self._history), "mass_range": self._mass_range}
         shared |= _under("hydro", self._now.state) | _under("ledger", self._ledger.arrays())
         particles = {swarm.species.name: swarm.population for swarm in self._swarms}
-        return RunState(self._epoch, self.time, shared, particles)
+        return RunState((len(self._history) - 1) // schedule.SAMPLES, self.time, shared, particles)
 
     def results(self) -> dict[str, Dataset]:
         return assemble(self._shop, self._swarms, self._ledger, self._history)
@@ -149,9 +148,9 @@ class Simulation:
             )
         return masses
 
-    def _tabulate(self, snapshots: list[Snapshot]) -> Epoch:
+    def _tabulate(self, snapshots: list[Snapshot], output: float) -> Epoch:
         with self.stopwatch("tables"):
-            epoch = make_epoch(self._epoch, self._shop.surveyor, snapshots, self._history)
+            epoch = make_epoch(self._shop.surveyor, snapshots, self._history, output)
             digest = hashlib.sha256(np.array(epoch.regions).tobytes() + repr(epoch.span).encode())
         with self.stopwatch("reduction"):
             self._team.require_same(digest.digest(), "the flow")

@@ -23,7 +23,7 @@ PARTICLE = np.dtype(
         ("level", "u1"),  # splits so far
         ("batch", "u1"),
         ("cohort", "u1"),
-        ("time_left", "<f4"),  # share of the epoch not yet travelled; 0 between epochs
+        ("time_left", "<f4"),  # share of the epoch not yet travelled; below 0 if it ran over
     ]
 )
 

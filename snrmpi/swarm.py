@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .flow import Shocks, Snapshot
+from .schedule import SAMPLES
 from .state import Population
 from .stopwatch import Stopwatch
 from .tallies import fixed
@@ -19,6 +20,7 @@ from .transport.chart import Chart, RemnantChart, recharted
 from .transport.diffusion import injection_energy
 from .transport.field import shock_compression
 from .transport.injection import Injector
+from .transport.medium import Clock
 from .transport.mover import Mover
 from .transport.regions import Region, Surveyor
 from .transport.splitting import make_splitting
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 class Epoch(NamedTuple):
     number: int
     span: tuple[Shocks, Shocks]
+    clock: Clock
     regions: list[Region]
     # The particles' chart at the start and the one they need, when the two differ.
     recharting: tuple[Chart, Chart] | None
@@ -42,16 +45,19 @@ class Epoch(NamedTuple):
 
 
 def make_epoch(
-    number: int, surveyor: Surveyor, snapshots: Sequence[Snapshot], history: Sequence[Shocks]
+    surveyor: Surveyor, snapshots: Sequence[Snapshot], history: Sequence[Shocks], output: float
 ) -> Epoch:
-    """`history` ends at the first snapshot."""
+    """`history` ends at the first snapshot; `output` is the time of the next output."""
     span = snapshots[0].shocks, snapshots[-1].shocks
     recharting = None
     if surveyor.is_whole(span[0]) != surveyor.is_whole(span[1]):
         old = surveyor.chart(snapshots[0], history)
         assert isinstance(old, RemnantChart)
         recharting = old, old._replace(whole=not old.whole)
-    return Epoch(number, span, surveyor.regions(snapshots, history[:-1]), recharting)
+    number, duration = (len(history) - 1) // SAMPLES, span[1].time - span[0].time
+    previous = span[0].time - history[-1 - SAMPLES].time if number else 0.0
+    clock = Clock(previous / duration, (output - span[1].time) / duration)
+    return Epoch(number, span, clock, surveyor.regions(snapshots, history[:-1]), recharting)
 
 
 class Workshop(NamedTuple):
@@ -108,7 +114,7 @@ class Swarm:
     ) -> Iterator[np.ndarray]:
         config, team, surveyor, injector, mover, stopwatch = self._shop
         with stopwatch("tables"):
-            clock = epoch.number, epoch.duration
+            clock = epoch.number, epoch.duration, epoch.clock
             medium = make_medium(config, surveyor, epoch.regions, self.species, clock)
         reverse_x = 0.0
         if charts := epoch.recharting:

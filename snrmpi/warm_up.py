@@ -13,7 +13,7 @@ from .tallies import fixed
 from .tallies.bins import Bins
 from .tallies.census import Census, Grid, count_all, count_spectrum
 from .tallies.crossings import make_crossings
-from .transport.medium import Law, Medium, Smearing
+from .transport.medium import Clock, Law, Medium, Smearing
 from .transport.mover import Mover
 from .transport.random import Stream
 from .transport.splitting import Splitting
@@ -27,7 +27,7 @@ def _call_every_kernel() -> None:
     nobody, bins, line = np.zeros(0, PARTICLE), Bins(0.0, 1.0, 1), np.zeros(2)
     table, law = np.zeros((0, 4), np.float32), Law(0.0, 0.0, 0.0, 0.0, False)
     smearing, stream = Smearing(0.0, 0.0, 0.0, 0.0), Stream(0, 0, 0, 0)
-    medium = Medium(table, table, table, table, law, smearing, stream, 1.0)
+    medium = Medium(table, table, table, table, law, smearing, stream, Clock(1.0, 1.0), 1.0)
     list(Mover().move([], medium, Splitting(1.0, 0), make_crossings(bins, False)))
     sheet, block = fixed.zeros(1, 1), fixed.zeros(1, 1, 1)
     grid = Grid(line, line, line, np.zeros((0, 3)), 0, 0)

@@ -69,5 +69,5 @@ def march(medium: Medium, lanes: Lanes) -> tuple[Outcome, Vector]:
     region, x = where(marching, region, lanes.region), where(marching, minimum(x, far), lanes.x)
     u = lanes.u + (gained - lost)
     mu = turned(medium, lanes, (region, x, u), elapsed, TURN_IN_FLIGHT)
-    time_left = maximum(lanes.time_left - elapsed, 0.0)
+    time_left = lanes.time_left - elapsed
     return Outcome(x, region, u, mu, time_left, lanes.draws + ROUNDS), gained

@@ -79,7 +79,7 @@ def fly(medium: Medium, lanes: Lanes) -> Outcome:
     straightened = maximum(straightened, 0.0)
     exponent = 2.0 * start * straightened / variance
     chance = exp(-exponent)
-    flying = (x > 0.0) & (x < far)
+    flying = (x > 0.0) & (x < far) & (lanes.time_left > 0.0)
     touched = flying & (crossed | (uniform(words[2]) < chance))
 
     # Losses are taken at the path's mean place, which bulges away from the wall.

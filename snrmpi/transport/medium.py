@@ -42,6 +42,13 @@ class Smearing(NamedTuple):
     jump: float  # V₁ − V₂
 
 
+class Clock(NamedTuple):
+    """In epochs of this one's duration."""
+
+    previous: float  # the duration of the epoch before
+    to_output: float  # from this epoch's end to the next output
+
+
 class Medium(NamedTuple):
     """Every table is float32 with four columns."""
 
@@ -49,12 +56,13 @@ class Medium(NamedTuple):
     turning: np.ndarray  # the same rows: (dR/dx)²/R² first; no rows if angles are not followed
     regions: np.ndarray  # D at injection, its index in momentum, the far end's x, stretch
     # Interface i lies between regions i and i + 1. Rows 5i to 5i + 4 hold: for the outer side,
-    # (drift away, spread away, D, index) and (dR/dx, capacity, reach², pace); the same for the
-    # inner side; and ((V₁ − V₂)/3, the larger B²).
+    # (drift away, spread away, D, index) and (dR/dx, d drift/dx, reach², pace); the same for the
+    # inner side; and ((V₁ − V₂)/3, the larger B², the cavity's volume over its area).
     interfaces: np.ndarray
     law: Law
     smearing: Smearing
     stream: Stream
+    clock: Clock
     step_scale: float
 
 

@@ -80,15 +80,16 @@ def _run(
 ) -> None:
     """Move particles from source to target, until the one is used up or there is no more room.
 
-    An empty source finishes those in hand. A record's time_left of 0 stands for a whole epoch.
+    An empty source finishes those in hand. Only new particles come with time left; the others get
+    the whole epoch, less what they ran past the last one.
     """
     records, counts = hand.records, hand.counts[0]
     read, written, held = counts.read, counts.written, counts.held
     while written + len(records) <= len(target) and 2 * held + WIDTH <= len(records):
         while held < BLOCK and read < len(source):
             records[held] = source[read]
-            if records[held].time_left == 0:
-                records[held].time_left = 1
+            left = records[held].time_left
+            records[held].time_left = left if left > 0 else 1 + left * medium.clock.previous
             held += 1
             read += 1
         if held == 0 or (held < BLOCK and len(source) > 0):

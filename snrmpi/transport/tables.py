@@ -16,6 +16,7 @@ from .medium import (
     INTERVALS,
     REGIONS,
     UPSTREAM,
+    Clock,
     Medium,
     Smearing,
 )
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 
 # The step of Schure et al. (2010) on their tanh shock, in widths over the shock's speed.
 EULER_STEP = 0.36
+# The drift's gradient at an interface is taken over about the depth of an encounter.
+_GRADIENT_ROWS = 32
 
 
 def velocity_jump(regions: Sequence[Region], interface: int = 0) -> float:
@@ -46,10 +49,10 @@ def make_medium(
     surveyor: Surveyor,
     regions: Sequence[Region],
     species: Any,
-    epoch: tuple[int, float],
+    epoch: tuple[int, float, Clock],
 ) -> Medium:
-    """`epoch` is its number and its duration in s."""
-    number, duration = epoch
+    """`epoch` is its number, its duration in s and its clock."""
+    number, duration, clock = epoch
     profile = np.zeros((REGIONS, INTERVALS + 1, 4), np.float32)
     turning = np.zeros((REGIONS * config.particles.track_angle, INTERVALS + 1, 4), np.float32)
     constants = np.zeros((REGIONS, 4))
@@ -78,6 +81,7 @@ def make_medium(
         make_law(config, species, duration),
         _smearing(config, regions, duration),
         make_stream(config.particles.seed, species.charge, species.mass_number, number),
+        clock,
         float(config.transport.step_scale),
     )
 
@@ -103,14 +107,18 @@ def _interfaces(
             drift, spread = profile[index, node, :2].tolist()
             diffusion, power, far, _ = constants[index]
             scale = regions[index].scale[node] / length
-            is_cavity = surveyor.cavity and index == EJECTA_SHELL
+            if surveyor.cavity and index == EJECTA_SHELL:
+                table[interface, 4, 2] = scale / surveyor.dimensions
+            deeper = float(profile[index, node + away * _GRADIENT_ROWS, 0])
+            gradient = away * (deeper - drift) * INTERVALS / _GRADIENT_ROWS
+            gradient += drift * constants[index, 3]
             reach = min(
                 encounter.REGION_SHARE * far, encounter.CURVATURE_SHARE / max(abs(spread), 1e-9)
             )
             # Each side adds 3κ/(V (V₁ − V₂)) to the acceleration time.
             pace = encounter.ACCELERATION_SHARE * scale / abs(drift) / jump if jump > 0 else 1e30
             table[interface, row] = away * drift, away * spread, diffusion, power
-            table[interface, row + 1] = scale, is_cavity * scale / surveyor.dimensions, reach**2, pace
+            table[interface, row + 1] = scale, gradient, reach**2, pace
     return table.reshape(-1, 4).astype(np.float32)
 
 
