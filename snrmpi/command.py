@@ -130,6 +130,8 @@ def execute(command: Callable[[Session], int]) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Importing makes very many objects and no garbage, so look for garbage less often.
+    gc.set_threshold(50_000)
     session = Session()
     try:
         status = command(session)

@@ -13,7 +13,7 @@ from .parallel.stopping import StopRequests
 from .report import Log
 from .report_summary import age, closing_summary, opening_line
 from .restart import Request, find_start
-from .run_files import Recorder, Stopwatch
+from .run_files import Recorder
 from .state import estimated_memory
 from .storage.folder import RunFolder
 from .storage.format import CHECKPOINT, RESULTS
@@ -46,15 +46,14 @@ def run(request: Request, team: Team, stop: StopRequests, log: Log, started: flo
             return Outcome.ALREADY_FINISHED
         team.on_root(folder.sign)
 
-        watch = Stopwatch(started)
-        recorder = Recorder(start, folder, team, watch)
+        recorder = Recorder(start, folder, team, started)
         log.say(opening_line(start.config, team))
         log.say(f"Writing to {folder.path}; checkpoints by {recorder.writer.name}")
         # numba is loaded only now, after all that could refuse the run.
         from .simulation import Simulation, prepare_kernels
 
-        watch.seconds["start_up"] = time.monotonic() - started
-        with watch.timing("compiling"):
+        recorder.stopwatch.totals["start_up"] = time.monotonic() - started
+        with recorder.stopwatch("compiling"):
             prepare_kernels(team)
         config, simulation = start.config, Simulation(start.config, team, start.state)
         # Otherwise the loaded particles would stay in memory beside their successors.

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +11,7 @@ from .config import dump_config
 from .parallel import Team
 from .restart import Start
 from .state import Dataset, estimated_memory
+from .stopwatch import Stopwatch
 from .storage import write_results
 from .storage.checkpoint import save_checkpoint
 from .storage.checkpoint_writers import choose_writer
@@ -28,52 +27,40 @@ _USEFUL_WRITERS = 8
 _GROWTH_BY_SPLITTING = 3
 
 
-class Stopwatch:
-    def __init__(self, started: float) -> None:
-        self.started = started
-        self.seconds: dict[str, float] = {}
-        self.latest: dict[str, float] = {}
-
-    @contextmanager
-    def timing(self, name: str) -> Iterator[None]:
-        began = time.monotonic()
-        yield
-        self.latest[name] = time.monotonic() - began
-        self.seconds[name] = self.seconds.get(name, 0.0) + self.latest[name]
-
-
 class Recorder:
     """The methods that save are collective."""
 
-    def __init__(self, start: Start, folder: RunFolder, team: Team, watch: Stopwatch) -> None:
+    def __init__(self, start: Start, folder: RunFolder, team: Team, started: float) -> None:
+        self.stopwatch = Stopwatch()
         self.writer = choose_writer(team, folder.has_locks)
-        self._folder, self._team, self._watch = folder, team, watch
+        self._folder, self._team, self._started = folder, team, started
         self._input = dump_config(start.config) if team.is_root else ""
         self._outputs_stored = start.outputs_stored
         self._results_due = False
         self._results_rest_until = 0.0
-        self._guessed_checkpoint_cost = (
+        self._results_cost = 0.0
+        self._checkpoint_cost = (
             _GROWTH_BY_SPLITTING
             * estimated_memory(start.config, 1)
             / (_BYTES_PER_SECOND_AND_WRITER * min(team.size, _USEFUL_WRITERS))
         )
 
     def timings(self, simulation: Simulation) -> dict[str, float]:
-        total = time.monotonic() - self._watch.started
-        return {**self._watch.seconds, **simulation.timings, "total": total}
+        total = time.monotonic() - self._started
+        return {**self.stopwatch.totals, **simulation.timings, "total": total}
 
     def cost_of_stopping(self) -> float:
         """Seconds that save_all is likely to take."""
-        latest = self._watch.latest
-        return latest.get("checkpoint", self._guessed_checkpoint_cost) + latest["results"]
+        return self._results_cost + self._checkpoint_cost
 
     def save_results(self, simulation: Simulation) -> None:
-        with self._watch.timing("results"):
+        began = time.monotonic()
+        with self.stopwatch("results"):
             self._team.on_root(lambda: self._write_results(simulation))
-        self._results_due = False
+        self._results_due, self._results_cost = False, time.monotonic() - began
         # Thousands of outputs would make rewriting the file the main cost. Hold it to a tenth,
         # though a write of under 0.2 s is never put off.
-        self._results_rest_until = time.monotonic() + 10 * (self._watch.latest["results"] - 0.2)
+        self._results_rest_until = time.monotonic() + 10 * (self._results_cost - 0.2)
 
     def update_results(self, simulation: Simulation, reached_output: bool) -> None:
         self._results_due |= reached_output
@@ -95,9 +82,11 @@ class Recorder:
         # The results go first, so that they are safe even if the checkpoint does not fit.
         if self._results_due:
             self.save_results(simulation)
-        with self._watch.timing("checkpoint"):
+        began = time.monotonic()
+        with self.stopwatch("checkpoint"):
             # A finished run's results are on the disk, so its checkpoint need not be waited for.
             state, durable = simulation.state(), not simulation.finished
             save_checkpoint(self._team, self._folder, self.writer, self._input, state, durable)
+        self._checkpoint_cost = time.monotonic() - began
         if simulation.finished:
             self.save_results(simulation)

@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).parents[1]
 # Generous, since the first run compiles. It only keeps a hang from blocking the suite.
@@ -113,3 +114,13 @@ def assert_same_bits(folder, other):
     assert any(name.endswith("/spectrum") and ours[name].values.any() for name in ours)
     for name in ours:
         np.testing.assert_array_equal(ours[name].values, theirs[name].values, err_msg=name)
+
+
+@pytest.fixture(scope="session")
+def unbroken(tmp_path_factory):
+    """The folder of data/small.yaml, run straight through on one rank. Leave it unchanged."""
+    from small_runs import run_here
+
+    folder = tmp_path_factory.mktemp("unbroken")
+    run_here(folder)
+    return folder

@@ -32,8 +32,8 @@ def library_versions() -> dict[str, str]:
         "hdf5": h5py.version.hdf5_version,
     }
     for name in ("numpy", "numba", "h5py", "mpi4py"):
-        if name in sys.modules:
-            versions[name] = sys.modules[name].__version__
+        if module := sys.modules.get(name):
+            versions[name] = module.__version__
     return {f"{name}_version": version for name, version in versions.items()}
 
 

@@ -1,0 +1,38 @@
+"""Small runs for the tests of the commands, made in this process to save the start-up."""
+
+import io
+import time
+
+from conftest import ROOT
+
+from snrmpi.config import load_config
+from snrmpi.parallel import solo
+from snrmpi.parallel.stopping import StopRequests
+from snrmpi.report import Log
+from snrmpi.restart import Request
+from snrmpi.run import run
+
+SMALL = ROOT / "tests" / "data" / "small.yaml"
+DISTURBED = ROOT / "tests" / "disturbed_run.py"
+
+
+class StopAfter(StopRequests):
+    def __init__(self, epochs):
+        super().__init__()
+        self.left = epochs
+
+    def reason(self, team, time_needed=0):
+        self.left -= 1
+        return "enough epochs" if self.left < 0 else None
+
+
+def run_here(folder, *overrides, epochs=10**9, source=SMALL, **flags):
+    """Run for so many epochs at the most. Returns the outcome and the log."""
+    text = io.StringIO()
+    request = Request(load_config(source, overrides), folder, **flags)
+    outcome = run(request, solo(), StopAfter(epochs), Log(text, text), time.monotonic())
+    return outcome, text.getvalue()
+
+
+def snapshot(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
