@@ -92,7 +92,7 @@ def draw_speed(axes: Axes, run: Results, surface: str, **line: Any) -> None:
 _PROFILES = {
     "density": (u.g / u.cm**3, "density (g cm$^{-3}$)", "log"),
     "velocity": (u.km / u.s, "velocity (km s$^{-1}$)", "linear"),
-    "pressure": (u.erg / u.cm**3, "pressure (erg cm$^{-3}$)", "log"),
+    "pressure": (u.erg / u.cm**3, "pressure (erg cm$^{-3}$)", "linear"),
     "field": (u.uG, "magnetic field (µG)", "linear"),
 }
 
@@ -105,7 +105,7 @@ def draw_profile(axes: Axes, run: Results, name: str, time: u.Quantity | None, *
     shown = radius <= 1.25 * run.shock("forward_radius", run.times[index])
     shown[1:] |= shown[:-1]
     if scale == "log":
-        shown &= values > values.max() * 1e-7  # cold gas has no pressure to speak of
+        shown &= values > values.max() * 1e-7  # the ejecta may thin out without bound
     axes.plot(radius.to_value(u.pc), np.where(shown, values, np.nan), **line)
     axes.set(xlabel=f"{place_name(run)} (pc)", ylabel=label)
     if shown.any():

@@ -72,7 +72,7 @@ class Sheets:
 
     def _flow(self) -> Iterator[tuple[str, Figure]]:
         if self._remnants:
-            figure, axes = panels(2, 2, sharex=True)
+            figure, axes = panels(2, 2)
             for panel, name in zip(axes, ("density", "velocity", "pressure", "field"), strict=True):
                 self._draw_profile(panel, name)
             yield "flow", figure
