@@ -86,15 +86,16 @@ def _unknown(names: list[str], section: type[Section]) -> str:
         return "is not a key; write `key: value`, with a colon and a space"
     if "." in name:
         return "is not a key; in a file, nest the parts of a dotted key by indentation"
+    if name in _names(section):
+        return "describes a table's file; give flow.ambient.file, or remove it"
     if key in known:
         parent = ".".join(names[:-1])
         kinds = " or ".join(_kind(owner) for other, owner in _every_key(Config) if other == key)
         return (
             f"is a key of {parent}.kind: {kinds}, not of {_kind(section)}; "
-            f"remove it, or give {parent} as a whole"
+            f"change the kind or remove the key (with --set, give {parent} as a whole)"
         )
-    meant = closest(name, _names(section))
     elsewhere = [other for other in known if other.rpartition(".")[2] == name]
-    if meant or elsewhere:
-        return f"is not a key; did you mean {meant or ' or '.join(elsewhere)}?"
+    if meant := [*filter(None, [closest(name, _names(section))]), *elsewhere]:
+        return f"is not a key; did you mean {' or '.join(meant)}?"
     return f"is not a key; here the keys are {', '.join(_names(section))}"

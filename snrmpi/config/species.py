@@ -89,6 +89,8 @@ def _name(entry: dict[str, Any]) -> str:
     usual = _OTHER_NAMES.get(name.lower(), name.lower())
     if usual in KNOWN:
         return usual
+    if set(name.lower().split()) <= KNOWN.keys():
+        raise ValueError("needs commas between the species")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_+-]{0,31}", name):
         raise ValueError("a name is a letter and up to 31 more letters, digits, _, + or -")
     if usual in RESERVED:

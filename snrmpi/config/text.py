@@ -74,6 +74,9 @@ def closest(word: str, known: Iterable[str]) -> str | None:
     """The known word that was most likely meant."""
     by_lower_case = {name.lower(): name for name in known}
     matches = difflib.get_close_matches(word[:80].lower(), by_lower_case, n=1, cutoff=0.7)
+    # Or it shares a whole part: planar for planar_shock, number_density for density.
+    parts = set(word.lower().split("_"))
+    matches = matches or [name for name in by_lower_case if parts & set(name.split("_"))]
     return by_lower_case[matches[0]] if matches else None
 
 
