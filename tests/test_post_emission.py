@@ -8,12 +8,12 @@ from scipy.integrate import trapezoid
 
 pytest.importorskip("naima")
 from naima.models import InverseCompton, PionDecay, Synchrotron
+
+from snrmpi import theory
 from snrmpi_post.emission.observations import SED
 from snrmpi_post.emission.processes import pion_decay, synchrotron
 from snrmpi_post.emission.shells import Shells, projection
 from snrmpi_post.emission.tables import profile_table, spectrum_table
-
-from snrmpi import theory
 
 EDGES = np.logspace(9, 15, 121)
 CENTRES = np.sqrt(EDGES[1:] * EDGES[:-1])

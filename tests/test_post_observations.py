@@ -4,9 +4,9 @@ import astropy.units as u
 import numpy as np
 import pytest
 from astropy.table import QTable, Table
-from snrmpi_post.emission.observations import SED, agreement, read_observations
 
 from snrmpi.errors import InputError
+from snrmpi_post.emission.observations import SED, agreement, read_observations
 
 ENERGY = [1, 10, 100] * u.TeV
 LEVEL = [4e-11, 2e-11, 1e-12] * SED  # the last is an upper limit

@@ -3,6 +3,7 @@
 import astropy.units as u
 import numpy as np
 import pytest
+
 from snrmpi_post import Spectrum
 
 EDGES = np.logspace(0, 4, 81)

@@ -39,7 +39,7 @@ def show(measurement: Measurement) -> str:
     value, error = float(measurement.value.value), float(measurement.error.value)
     if not np.isfinite(value):
         return "undefined"
-    unit = str(measurement.value.unit).replace(" ", "")
+    unit = str(measurement.value.unit).replace(" ", "").replace("uG", "µG")
     if not error > 0:
         return f"{float(f'{value:.3g}'):g} {unit}".strip()
     digits = -int(np.floor(np.log10(error / 2)))

@@ -15,7 +15,19 @@ from snrmpi.constants import ELECTRON_MASS
 
 from ..spectrum import Measurement
 from . import estimates, places
-from .checks import Check, between, exact, higher, lower, near, ratio, remark, show, slope_near
+from .checks import (
+    TOLERANCE,
+    Check,
+    between,
+    exact,
+    higher,
+    lower,
+    near,
+    ratio,
+    remark,
+    show,
+    slope_near,
+)
 from .models import EULER_RUNS, Models
 
 Checks = Iterator[Check]
@@ -149,9 +161,12 @@ def _cutoff_shape(runs: Models) -> Checks:
 
 def _reverse_shock(runs: Models) -> Checks:
     for medium, label in (("ism", "ISM"), ("csm", "wind")):
-        radius = exact(places.inner_peak(runs[f"{medium}_kB20r"], 700 * u.yr))
-        yield near(f"at 700 yr a second peak lies at about 3 pc ({label})", radius, 3 * u.pc)
         names = (f"{medium}_kB20r", f"{medium}_kB20")
+        radius = _shock(runs, names[0], "reverse_radius", 700)
+        yield near(f"at 700 yr the reverse shock is at about 3 pc ({label})", radius, 3 * u.pc)
+        contrast = exact(places.reverse_shock_contrast(runs[names[0]], 700 * u.yr))
+        statement = f"protons above E_max peak again there (over the least further out, {label})"
+        yield between(statement, contrast, 1 + TOLERANCE, np.inf)
         yield higher(f"proton E_max rises ({label})", *(_e_max(runs, name) for name in names))
         electrons = (_e_max(runs, name, "electron") for name in names)
         yield lower(f"electron E_max falls ({label})", *electrons)

@@ -23,20 +23,26 @@ def blast_wave(envelope_index: int) -> tuple[u.Quantity, u.Quantity, u.Quantity]
 
 
 def one_zone(
-    time: u.Quantity, speed: u.Quantity, field: u.Quantity, mass: float | None = None
+    time: u.Quantity,
+    speed: u.Quantity,
+    field: u.Quantity,
+    mass: float | None = None,
+    initial: float = 0,
 ) -> u.Quantity:
-    """The energy of a particle injected at 1 TeV at the first time."""
+    """The energy of a particle that has `initial` erg at the first time."""
     energy = theory.one_zone_history(
-        time.to_value(u.s), speed.cgs.value, field.to_value(u.G), u.TeV.to(u.erg), mass=mass
+        time.to_value(u.s), speed.cgs.value, field.to_value(u.G), initial, mass=mass
     )
     return (energy * u.erg).to(u.TeV)
 
 
 def one_zone_of(run: Results) -> tuple[u.Quantity, u.Quantity]:
     """Times, and the one-zone energy of a proton at the run's own shock."""
-    time = np.geomspace(run.config.particles.injection.start, run.config.time.end, 200) * u.s
+    injection = run.config.particles.injection
+    time = np.geomspace(injection.start, run.config.time.end, 200) * u.s
     field = run.config.field.strength * u.G
-    return time.to(u.yr), one_zone(time, run.shock("forward_speed", time), field)
+    speed = run.shock("forward_speed", time)
+    return time.to(u.yr), one_zone(time, speed, field, initial=injection.energy)
 
 
 def steady_cutoff(run: Results, time: u.Quantity) -> u.Quantity:

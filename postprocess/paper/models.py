@@ -66,8 +66,8 @@ def run_all(folder: Path, overrides: Sequence[str], jobs: int | None) -> None:
 
     def run(index: int) -> int:
         done = subprocess.run([*command, f"--index={index}"], capture_output=True, errors="replace")
-        ending = f"status {done.returncode}\n{done.stderr}" if done.returncode else "done"
-        print(f"{members[index].name}: {ending}\n", end="", flush=True)
+        ending = f"status {done.returncode}" if done.returncode else "done"
+        print(f"{members[index].name}: {ending}\n{done.stderr}", end="", flush=True)
         return done.returncode
 
     pool = ThreadPoolExecutor(jobs)

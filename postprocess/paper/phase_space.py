@@ -23,10 +23,16 @@ def location(runs: Models) -> Figure:
         if species == "electron":
             reach = shock + UPSTREAM_LENGTHS * loss_length(run)
             label = r"4.6 $(2\kappa t_\mathrm{sync})^{1/2}$"
-            panel.axvline(reach.value, color="#D55E00", ls="--", label=label)
+            panel.axvline(reach.value, ymax=0.78, color="#D55E00", ls="--", label=label)
             panel.set_xlim(right=max(panel.get_xlim()[1], 1.03 * reach.value))
+        times, history = run.e_max_history(species)
+        earlier = times <= time
+        radius = run.shock("forward_radius", times[earlier]).to_value(u.pc)
+        label = r"$E_\mathrm{max}$ as the shock passed"
+        panel.plot(radius, history[earlier].value, "-.", color="#CC79A7", label=label)
         e_max = spectrum.e_max().value.value
         panel.plot(shock.value, e_max, "ko", markersize=4, label=r"$E_\mathrm{max}$ at the shock")
+        panel.set_ylim(top=3 * panel.get_ylim()[1])
         map_legend(panel)
     return figure
 

@@ -6,7 +6,6 @@ import astropy.units as u
 import numpy as np
 
 from ..results import Results
-from .checks import TOLERANCE
 from .estimates import UPSTREAM_LENGTHS, diffusion_length
 
 
@@ -40,15 +39,19 @@ def share_of_precursor_near_shock(run: Results, time: u.Quantity) -> float:
     return 1 - np.exp(far).sum() / beyond[0].sum()
 
 
-def inner_peak(run: Results, time: u.Quantity) -> u.Quantity:
-    """Where the protons' energy per unit radius peaks inside the contact.
+def reverse_shock_contrast(run: Results, time: u.Quantity) -> float:
+    """Protons above E_max per unit radius, at the reverse shock over the least further out.
 
-    NaN unless that peak stands 20% above the trough between it and the forward shock.
+    The shocked ejecta are cut in two zones and the shocked ambient gas in four, which is coarse
+    enough that noise makes no peaks.
     """
     radii, energy, weight = _phase_space(run, time)
-    widths = np.diff(radii.value)
-    profile = weight @ energy.value / np.where(widths > 0, widths, np.inf)
-    peak = int(np.argmax(profile[: _edge(run, radii, "contact", time)]))
-    trough = profile[peak : _edge(run, radii, "forward", time)].min()
-    stands_out = profile[peak] > (1 + TOLERANCE) * trough
-    return radii[peak : peak + 2].mean() if stands_out else np.nan * u.pc
+    highest = weight[:, energy > run.spectrum("proton", time).e_max().value].sum(axis=1)
+    reverse, contact, forward = (
+        run.shock(f"{name}_radius", time).to_value(u.pc)
+        for name in ("reverse", "contact", "forward")
+    )
+    zones = [reverse, (reverse + contact) / 2, *np.linspace(contact, forward, 5)]
+    profile = np.diff(np.interp(zones, radii.value, np.cumsum([0, *highest]))) / np.diff(zones)
+    trough = profile[1:].min()
+    return profile[0] / trough if trough > 0 else np.nan

@@ -41,8 +41,8 @@ def tanh_shock(runs: Models) -> Figure:
 
 def geometry(runs: Models) -> Figure:
     figure, axes = panels(1, 2)
-    widths = {name: runs[name].config.transport.shock_width / 1e14 for name in EULER_RUNS}
-    euler = {name: f"Euler, $L = {width:g}\\times10^{{14}}$ cm" for name, width in widths.items()}
+    widths = {name: runs[name].config.transport.shock_width / 1e15 for name in EULER_RUNS}
+    euler = {name: f"Euler, $L = {width:g}\\times10^{{15}}$ cm" for name, width in widths.items()}
     for panel, title, labels in (
         (axes[0], "slab and sphere", {"ism_kc": "sphere", "slab_kc": "slab"}),
         (axes[1], "the shock's half-width $L$", {"ism_kc": "thin shock", **euler}),
@@ -120,6 +120,6 @@ def cutoff(runs: Models) -> Figure:
             spectrum = run.spectrum(species, where=sign * reach)
             draw_spectrum(panel, spectrum, label=f"{reach:.2f} {side}", **line)
         top = np.max((shock.energy**2 * shock.dnde).value)
-        panel.set(title=f"{species}s, wind, 10 µG", xlim=(0.5, 1e3), ylim=(top * 1e-3, top * 30))
-        legend(panel, loc="upper center", ncols=2, columnspacing=0.8)
+        panel.set(title=f"{species}s, wind, 10 µG", xlim=(0.5, 1e3), ylim=(top * 1e-3, top * 50))
+        legend(panel, loc="upper right")
     return figure

@@ -64,7 +64,7 @@ def draw_map(
     for surface, (name, dashes) in _SURFACES.items():
         radius = run.shock(f"{surface}_radius", time).to_value(u.pc)
         if radius > 0:
-            axes.axvline(radius, color="black", lw=0.8, ls=dashes, label=name)
+            axes.axvline(radius, ymax=0.78, color="black", lw=0.8, ls=dashes, label=name)
             places.append(radius)
     margin = 0.04 * np.ptp(places)
     energies = energy[shown.any(axis=0)]

@@ -23,6 +23,7 @@ _SETTINGS: dict[Any, Any] = {
     "font.size": 9.5,
     "legend.fontsize": 8,
     "legend.edgecolor": "none",
+    "legend.handlelength": 1.8,
     "legend.labelspacing": 0.3,
     "lines.linewidth": 1.4,
     "pdf.fonttype": 42,
