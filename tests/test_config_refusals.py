@@ -24,6 +24,7 @@ def refusal(path, *overrides):
         ("flow.ambient.number_density=1 cm^-3", "did you mean density?"),
         ("flow.kind=planar", "did you mean planar_shock?"),
         ("particles.species=proton electron", "commas"),
+        ("field.strength=1 T", "cool in 7.7 s"),
         ("field.strength=10", "needs a unit"),
         ("field.strength=10 km/s", "not a unit of magnetic field"),
         ("field.strength=10 ug", "did you mean uG?"),

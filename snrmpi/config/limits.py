@@ -15,4 +15,5 @@ OUTPUTS = 2000  # output times
 ENERGY_BINS = 5000  # energy bins
 COHORTS = 15  # times that divide cohorts
 DISTANCES = 64  # distances from the shock
+COOLING_TIMES = 100_000  # length of a run, in synchrotron times of a slow electron
 HISTOGRAM_CELLS = 200_000_000  # histogram cells: outputs × species × energy bins × spectra

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from ..constants import ELECTRON_MASS, THOMSON, C
 from . import limits
 from .particles import TIME
 from .plasma import ENERGY
@@ -18,6 +19,7 @@ def problems(config: Config) -> Iterator[Problem]:
     yield from _times(config)
     yield from _planar(config) if config.flow.kind == "planar_shock" else _remnant(config)
     yield from _options(config)
+    yield from _cooling(config)
     if config.transport.scheme == "euler":
         yield from _euler(config)
     yield from _bins(config)
@@ -96,6 +98,22 @@ def _options(config: Config) -> Iterator[Problem]:
             yield "particles.injection.caps", "needs particles.track_angle: true"
     if 0 in config.output.distances:
         yield "output.distances", "0 is the shock, whose spectrum is always recorded; remove it"
+
+
+def _cooling(config: Config) -> Iterator[Problem]:
+    """Even a cold electron takes several steps in each cooling time, 6π m c/(σ_T B²)."""
+    field, particles = config.field, config.particles
+    electrons = any(species.mass_number == 0 for species in particles.species)
+    if not (electrons and config.losses.synchrotron and field.profile == "uniform"):
+        return
+    strongest = field.strength * max(field.downstream_factor, 1)
+    cooling_time = 6 * math.pi * ELECTRON_MASS * C / (THOMSON * strongest**2)
+    if config.time.end - particles.injection.start > limits.COOLING_TIMES * cooling_time:
+        yield (
+            "field.strength",
+            f"even slow electrons cool in {cooling_time:.2g} s, and the run is past the limit "
+            f"of {limits.COOLING_TIMES:,} such times; check the unit, or leave out the electrons",
+        )
 
 
 def _euler(config: Config) -> Iterator[Problem]:
