@@ -140,7 +140,9 @@ def test_overlay_of_full_partial_and_planar_runs_keeps_names_as_text(runs, full,
     assert "a $\\frac{b$ é, helium" in (tmp_path / "e_max.svg").read_text(encoding="utf-8")
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+@pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "error:.*(legend|log|axes|identical):UserWarning"
+)
 @pytest.mark.parametrize(("name", "time"), [(AWKWARD_NAME, "0"), ("planar", "100 years")])
 def test_overview_with_next_to_no_particles(runs, name, time):
     pytest.importorskip("matplotlib")

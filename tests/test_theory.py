@@ -73,7 +73,7 @@ def test_tanh_slope_solves_the_transport_equation(compression):
 
     def riccati(x, ratio):
         speed = 1 - drop * (1 + np.tanh(x / width))
-        gradient = -drop / width / np.cosh(x / width) ** 2
+        gradient = -drop / width * (1 - np.tanh(x / width) ** 2)
         return (speed * ratio + index * gradient / 3) / kappa - ratio**2
 
     end = solve_ivp(riccati, (-4, 3), [1 / kappa], rtol=1e-10, atol=1e-12).y[0, -1]

@@ -44,6 +44,11 @@ def _power_law(low: float, high: float, slope: float) -> Distribution:
     return lambda energy: (energy.to_value(u.eV) / low) ** slope / norm / energy
 
 
+def _per_decade(low: u.Quantity, high: u.Quantity) -> float:
+    """Points a decade for naima's integral: at least ten in a bin, which 0.10.0 does not ensure."""
+    return max(100, 10.5 / float(np.log10(high / low)))
+
+
 def _rates(
     edges: np.ndarray,
     numbers: np.ndarray,
@@ -80,7 +85,9 @@ def synchrotron(
     grid = np.arange(ratios.min() - 0.1, ratios.max() + 0.1, 0.05)
 
     def model(particle: Distribution, low: u.Quantity, high: u.Quantity) -> Synchrotron:
-        return Synchrotron(particle, _UNIT_FIELD * u.G, Eemin=low, Eemax=high)
+        return Synchrotron(
+            particle, _UNIT_FIELD * u.G, Eemin=low, Eemax=high, nEed=_per_decade(low, high)
+        )
 
     total = np.hypot(edges, _ELECTRON_REST)
     rates = _rates(total, numbers[shining], _SLOWEST_ELECTRON, np.exp(grid), model)
@@ -96,7 +103,9 @@ def inverse_compton(
     """(shell, photon energy), from electrons in isotropic `seeds`, given as naima takes them."""
 
     def model(particle: Distribution, low: u.Quantity, high: u.Quantity) -> InverseCompton:
-        return InverseCompton(particle, list(seeds), Eemin=low, Eemax=high)
+        return InverseCompton(
+            particle, list(seeds), Eemin=low, Eemax=high, nEed=_per_decade(low, high)
+        )
 
     return _rates(np.hypot(edges, _ELECTRON_REST), numbers, _SLOWEST_ELECTRON, photons, model)
 
@@ -116,7 +125,14 @@ def pion_decay(
     """
 
     def model(particle: Distribution, low: u.Quantity, high: u.Quantity) -> PionDecay:
-        return PionDecay(particle, nuclear_enhancement=False, useLUT=False, Epmin=low, Epmax=high)
+        return PionDecay(
+            particle,
+            nuclear_enhancement=False,
+            useLUT=False,
+            Epmin=low,
+            Epmax=high,
+            nEpd=_per_decade(low, high),
+        )
 
     total = np.hypot(edges / mass_number, _PROTON_REST)
     hard = photons >= _SOFTEST_PION_PHOTON

@@ -28,10 +28,10 @@ def location(runs: Models) -> Figure:
         times, history = run.e_max_history(species)
         earlier = times <= time
         radius = run.shock("forward_radius", times[earlier]).to_value(u.pc)
-        label = r"$E_\mathrm{max}$ as the shock passed"
+        label = r"past $E_\mathrm{max}$"
         panel.plot(radius, history[earlier].value, "-.", color="#CC79A7", label=label)
         e_max = spectrum.e_max().value.value
-        panel.plot(shock.value, e_max, "ko", markersize=4, label=r"$E_\mathrm{max}$ at the shock")
+        panel.plot(shock.value, e_max, "ko", markersize=4, label=r"$E_\mathrm{max}$ at shock")
         panel.set_ylim(top=3 * panel.get_ylim()[1])
         map_legend(panel)
     return figure
