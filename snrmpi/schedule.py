@@ -13,9 +13,9 @@ from .flow import Flow, Snapshot
 if TYPE_CHECKING:
     from .config import Config
 
-EPOCH_SHARE = 0.04  # of the remnant's age
-# Of the time that injection has run by the next output. Only this limits a planar shock's epochs.
-INJECTION_SHARE = 0.04
+EPOCH_SHARE = 0.08  # of the remnant's age
+# Of the time that injection has run by the next output.
+INJECTION_SHARE = 0.1
 SAMPLES = 4  # intervals between the snapshots of one epoch
 
 
@@ -34,9 +34,11 @@ def epoch_ends(config: Config) -> list[float]:
         count = (high - low) / (high - injection.start) if high > injection.start else 0.0
         count /= INJECTION_SHARE
         if config.flow.kind == "remnant":
-            count = max(count / 2, math.log(high / low) / EPOCH_SHARE)
+            count = max(count, math.log(high / low) / EPOCH_SHARE)
         spacing = np.geomspace if config.flow.kind == "remnant" else np.linspace
-        ends += [*spacing(low, high, math.ceil(count / scale) + 1)[1:-1].tolist(), high]
+        times = spacing(low, high, math.ceil(count / scale) + 1).tolist()
+        # The last is halved: the spectrum at the shock is a mean over it, and has a bias ∝ its square.
+        ends += [*times[1:-1], (times[-2] + high) / 2, high]
     return ends
 
 

@@ -63,6 +63,7 @@ class Simulation:
         self._overloaded = False
 
         self._mass_range = state.shared["mass_range"] if state else self._find_mass_range(future)
+        self._progress = self._estimate_progress(self._history + future)
         injector = Injector(config, self._mass_range)
         self._shop = Workshop(config, team, Surveyor(config), injector, Mover(), self.stopwatch)
         self._swarms = [
@@ -81,14 +82,7 @@ class Simulation:
 
     @property
     def progress(self) -> float:
-        """An epoch's work goes roughly as the mass swept since injection began."""
-
-        def work(shocks: list[Shocks]) -> float:
-            swept = np.array([swept_by_site(self._config, each).sum() for each in shocks])
-            return float(np.maximum(swept - self._mass_range[0], 0).sum())
-
-        done = work(self._history[:: schedule.SAMPLES])
-        return done / (done + work([epoch[-1].shocks for epoch in self._ahead]))
+        return float(self._progress[len(self._history) // schedule.SAMPLES])
 
     @property
     def timings(self) -> dict[str, float]:
@@ -133,7 +127,9 @@ class Simulation:
         epochs: collections.deque[list[Snapshot]] = collections.deque()
         for end in schedule.epoch_ends(self._config):
             if end > self.time:
-                epochs.append(schedule.follow(self._flow, epochs[-1][-1] if epochs else self._now, end))
+                epochs.append(
+                    schedule.follow(self._flow, epochs[-1][-1] if epochs else self._now, end)
+                )
         return epochs
 
     def _find_mass_range(self, future: list[Shocks]) -> np.ndarray:
@@ -147,6 +143,12 @@ class Simulation:
                 "start earlier, or add the forward shock to the sites"
             )
         return masses
+
+    def _estimate_progress(self, history: list[Shocks]) -> np.ndarray:
+        """After each epoch, whose work goes roughly as the mass swept since injection began."""
+        swept = [swept_by_site(self._config, s).sum() for s in history[:: schedule.SAMPLES]]
+        work = np.cumsum(np.maximum(np.array(swept) - self._mass_range[0], 0))
+        return work / work[-1]
 
     def _tabulate(self, snapshots: list[Snapshot], output: float) -> Epoch:
         with self.stopwatch("tables"):

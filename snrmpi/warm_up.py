@@ -11,7 +11,7 @@ from . import flow, jit
 from .state import PARTICLE
 from .tallies import fixed
 from .tallies.bins import Bins
-from .tallies.census import Census, Grid, count_all, count_spectrum
+from .tallies.census import Census, Grid, count_all, count_spectrum, find_extents
 from .tallies.crossings import make_crossings
 from .transport.medium import Clock, Law, Medium, Smearing
 from .transport.mover import Mover
@@ -31,7 +31,8 @@ def _call_every_kernel() -> None:
     list(Mover().move([], medium, Splitting(1.0, 0), make_crossings(bins, False)))
     sheet, block = fixed.zeros(1, 1), fixed.zeros(1, 1, 1)
     grid = Grid(line, line, line, np.zeros((0, 3)), 0, 0)
-    count_all(nobody, bins, grid, Census(sheet, sheet, block, block, sheet), line)
+    count_all(nobody, bins, grid, Census(sheet, sheet, block, block, sheet))
+    find_extents(nobody, line)
     count_spectrum(nobody, bins, fixed.zeros(1))
 
 

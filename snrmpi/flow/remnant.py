@@ -42,7 +42,9 @@ class RemnantFlow:
         gas = starting_gas(problem, now)
         slab_since = 0.0
         # What the totals must stay at: the mass less the ambient gas swept, and the energy.
-        budget = [moment(problem.ejecta, order, 0.0, beyond=True) / k for order, k in ((0, 1), (2, 2))]
+        budget = [
+            moment(problem.ejecta, order, 0.0, beyond=True) / k for order, k in ((0, 1), (2, 2))
+        ]
         budget_radius = 0.0
         if self._slab:
             slab_since = now = self._evolve(problem, gas, (now, time), SLAB_RADIUS)

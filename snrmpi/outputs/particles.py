@@ -10,9 +10,9 @@ from .. import constants as cgs
 from ..swarm import Swarm, Workshop
 from ..tallies import BATCHES, fixed
 from ..tallies.bins import energy_edges
-from ..tallies.census import Census, Grid, count_all
+from ..tallies.census import Census, Grid, count_all, find_extents
 from ..transport.chart import DIRECTION, ORIGIN, Chart, PlanarChart
-from ..transport.medium import EJECTA_SHELL, ENDLESS, ESCAPED
+from ..transport.medium import AMBIENT_SHELL, EJECTA_SHELL, ENDLESS, ESCAPED, REGIONS, UPSTREAM
 
 if TYPE_CHECKING:
     from ..config import Config
@@ -25,17 +25,26 @@ def _graded(shock: float, other_end: float, bins: int) -> np.ndarray:
     return edges
 
 
-def radial_edges(config: Config, chart: Chart) -> np.ndarray:
+def _span(shop: Workshop, swarm: Swarm, chart: Chart) -> np.ndarray:
+    """The radii of the particles that are furthest down- and upstream of the forward shock."""
+    extents = np.zeros(REGIONS)
+    for chunk in swarm.population.chunks:
+        find_extents(chunk, extents)
+    with shop.stopwatch("reduction"):
+        behind, ahead = shop.team.max(extents[AMBIENT_SHELL]), shop.team.max(extents[UPSTREAM])
+    return chart.radius(np.array([-behind, ahead]))
+
+
+def _radial_edges(config: Config, chart: Chart, span: np.ndarray) -> np.ndarray:
     bins, shocks = config.output.radial_bins, chart.shocks
     shock, ahead = shocks.forward_radius, bins // 4
     if isinstance(chart, PlanarChart):
-        assert config.flow.kind == "planar_shock"
-        swept = config.flow.speed * (shocks.time - config.particles.injection.start)
-        reach = max(swept / config.flow.compression, chart.length)
-        parts = [_graded(shock, shock - reach, bins - ahead), _graded(shock, shock + reach, ahead)]
+        low, high = min(span[0], shock - chart.length), max(span[1], shock + chart.length)
+        parts = [_graded(shock, low, bins - ahead), _graded(shock, high, ahead)]
     else:
         inside, reverse, contact = bins // 3, shocks.reverse_radius, shocks.contact_radius
         parts = [_graded(shock, contact, bins - inside - ahead), _graded(shock, 2 * shock, ahead)]
+        parts[1][-1] = max(parts[1][-1], span[1])
         if chart.whole:
             parts.append(np.linspace(0, contact, inside, endpoint=False))
         else:
@@ -56,9 +65,13 @@ def _take_census(
             return np.zeros_like(radius)
         return np.clip(radius / shocks.contact_radius, 0, 1) ** surveyor.dimensions
 
-    edges = radial_edges(config, chart)
+    edges = _radial_edges(config, chart, _span(shop, swarm, chart))
     distances = np.array(output.distances, float)[:, None]
-    ends = shocks.forward_radius + distances + abs(distances) * output.distance_width * np.array([-0.5, 0.5])
+    ends = (
+        shocks.forward_radius
+        + distances
+        + abs(distances) * output.distance_width * np.array([-0.5, 0.5])
+    )
     slabs = np.hstack([chart.coordinate(ends), np.diff(cavity_within(ends))])
     cavity = EJECTA_SHELL if surveyor.cavity else -1
     grid = Grid(ORIGIN, DIRECTION, chart.coordinate(edges), slabs, cavity, ESCAPED)
@@ -69,14 +82,10 @@ def _take_census(
         fixed.zeros(BATCHES, len(slabs), slots),
         fixed.zeros(output.angle_bins * config.particles.track_angle, slots),
     )
-    span = np.zeros(2)
     for chunk in swarm.population.chunks:
-        count_all(chunk, swarm.bins, grid, census, span)
+        count_all(chunk, swarm.bins, grid, census)
     with shop.stopwatch("reduction"):
         census = Census(*(shop.team.sum(sums) if sums.size else sums for sums in census))
-        span = np.array([-shop.team.max(-span[0]), shop.team.max(span[1])])
-    lowest, highest = chart.radius(span)
-    edges[0], edges[-1] = min(edges[0], lowest), max(edges[-1], highest)
     return census, edges, np.diff(cavity_within(edges))
 
 
@@ -133,4 +142,6 @@ def energy_share(shop: Workshop, swarm: Swarm, spectrum: np.ndarray) -> float:
     assert flow.kind == "remnant"
     square, rest = edges[1:] * edges[:-1], swarm.species.mass * cgs.C**2
     kinetic = square / (np.sqrt(square + rest**2) + rest)
-    return float((spectrum * kinetic).sum()) * particles_per_weight(shop, swarm) / flow.ejecta.energy
+    return (
+        float((spectrum * kinetic).sum()) * particles_per_weight(shop, swarm) / flow.ejecta.energy
+    )

@@ -41,8 +41,7 @@ def _radial_bin(edges: np.ndarray, place: float) -> int:
 
 
 @kernel
-def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census, span: np.ndarray) -> None:
-    """Add the records to the census, and widen `span` to their lowest and highest place."""
+def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census) -> None:
     for index in range(len(records)):
         record = records[index]
         slot, weight = slot_of(bins, record.u), fixed.to_fixed(record.weight)
@@ -60,12 +59,20 @@ def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census, span:
                 fixed.add(census.slabs[record.batch, slab, slot], share)
         else:
             place = grid.origin[record.region] + grid.direction[record.region] * record.x
-            span[0], span[1] = min(span[0], place), max(span[1], place)
             ring = _radial_bin(grid.edges, place)
             fixed.add(census.phase_space[record.cohort, ring, slot], weight)
             for slab in range(len(grid.slabs)):
                 if grid.slabs[slab, 0] <= place < grid.slabs[slab, 1]:
                     fixed.add(census.slabs[record.batch, slab, slot], weight)
+
+
+@kernel
+def find_extents(records: np.ndarray, extents: np.ndarray) -> None:
+    """Raise each region's extent to the largest x in it."""
+    for index in range(len(records)):
+        record = records[index]
+        if record.x > extents[record.region]:
+            extents[record.region] = record.x
 
 
 @kernel

@@ -33,7 +33,9 @@ def add_crossings(crossings: Crossings, records: np.ndarray, gain: np.ndarray, c
             high = min(low + gain[1, place] * bins.per_u, bins.number)
             for index in range(max(int(low), 0), int(np.ceil(high))):
                 share = min(high, index + 1) - max(low, index)
-                fixed.add(crossings.sums[record.batch, index], fixed.to_fixed(record.weight * share))
+                fixed.add(
+                    crossings.sums[record.batch, index], fixed.to_fixed(record.weight * share)
+                )
 
 
 def density_at_shock(sums: np.ndarray, bins: Bins, jump: float, duration: float) -> np.ndarray:

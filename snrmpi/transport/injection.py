@@ -37,7 +37,10 @@ def swept_by_site(config: Config, shocks: Shocks) -> np.ndarray:
     """Mass swept by the forward and by the reverse shock; 0 for one that does not inject."""
     sites = config.particles.injection.sites
     return np.array(
-        [("forward" in sites) * shocks.swept_mass, ("reverse" in sites) * shocks.shocked_ejecta_mass]
+        [
+            ("forward" in sites) * shocks.swept_mass,
+            ("reverse" in sites) * shocks.shocked_ejecta_mass,
+        ]
     )
 
 

@@ -56,8 +56,8 @@ class Medium(NamedTuple):
     turning: np.ndarray  # the same rows: (dR/dx)²/R² first; no rows if angles are not followed
     regions: np.ndarray  # D at injection, its index in momentum, the far end's x, stretch
     # Interface i lies between regions i and i + 1. Rows 5i to 5i + 4 hold: for the outer side,
-    # (drift away, spread away, D, index) and (dR/dx, d drift/dx, reach², pace); the same for the
-    # inner side; and ((V₁ − V₂)/3, the larger B², the cavity's volume over its area).
+    # (drift away, spread away, D, index) and (dR/dx, their gradients, reach²); the same for the
+    # inner side; and ((V₁ − V₂)/3, mean B², the cavity's volume over its area, mean expansion).
     interfaces: np.ndarray
     law: Law
     smearing: Smearing

@@ -94,7 +94,7 @@ def _interfaces(
     duration: float,
 ) -> np.ndarray:
     table = np.zeros((REGIONS - 1, 5, 4))
-    table[:, (1, 3), 2:] = ENDLESS  # no limit on the step, until one is set
+    table[:, (1, 3), 3] = ENDLESS  # no limit on the step, until one is set
     length = regions[UPSTREAM].scale[0]
     for interface in range(1 if surveyor.planar else len(regions)):
         node, away = (-1, -1) if interface % 2 else (0, 1)
@@ -102,23 +102,20 @@ def _interfaces(
         is_shock = interface % 2 == 0 and len(sides) == 2
         jump = velocity_jump(regions, interface) * duration / (3 * length) if is_shock else 0.0
         table[interface, 4, 0] = max(jump, 0.0)
-        table[interface, 4, 1] = profile[sides, node, 3].max()
+        table[interface, 4, (3, 1)] = profile[sides, node, 2:].mean(axis=0)
         for row, index in zip((0, 2), sides, strict=False):
             drift, spread = profile[index, node, :2].tolist()
-            diffusion, power, far, _ = constants[index]
+            diffusion, power, far, stretch = constants[index]
             scale = regions[index].scale[node] / length
             if surveyor.cavity and index == EJECTA_SHELL:
                 table[interface, 4, 2] = scale / surveyor.dimensions
-            deeper = float(profile[index, node + away * _GRADIENT_ROWS, 0])
-            gradient = away * (deeper - drift) * INTERVALS / _GRADIENT_ROWS
-            gradient += drift * constants[index, 3]
-            reach = min(
-                encounter.REGION_SHARE * far, encounter.CURVATURE_SHARE / max(abs(spread), 1e-9)
-            )
-            # Each side adds 3κ/(V (V₁ − V₂)) to the acceleration time.
-            pace = encounter.ACCELERATION_SHARE * scale / abs(drift) / jump if jump > 0 else 1e30
+            share = encounter.SHOCK_REGION_SHARE if is_shock else encounter.REGION_SHARE
+            reach = min(share * far, encounter.CURVATURE_SHARE / max(abs(spread), 1e-9))
+            deeper = profile[index, node + away * _GRADIENT_ROWS, :2] - profile[index, node, :2]
+            gradients = away * deeper * INTERVALS / _GRADIENT_ROWS
+            gradients += stretch * np.array([drift, -spread])
             table[interface, row] = away * drift, away * spread, diffusion, power
-            table[interface, row + 1] = scale, gradient, reach**2, pace
+            table[interface, row + 1] = scale, *gradients, reach**2
     return table.reshape(-1, 4).astype(np.float32)
 
 

@@ -163,7 +163,10 @@ def _multiply_wide(typing: Any, value: Any, factor: Any) -> Any:
         both = builder.bitcast(args[0], pairs)
         even, odd = (
             builder.bitcast(builder.mul(half, builder.and_(factors, low_word)), BITS.llvm)
-            for half in (builder.and_(both, low_word), builder.lshr(both, pairs([32] * pairs.count)))
+            for half in (
+                builder.and_(both, low_word),
+                builder.lshr(both, pairs([32] * pairs.count)),
+            )
         )
         words = [
             shuffle(builder, even, odd, (i - i % 2 + word + WIDTH * (i % 2) for i in range(WIDTH)))
