@@ -14,7 +14,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import llvmlite.binding
 import numba
@@ -23,6 +23,8 @@ _KERNEL_SOURCES = ("jit.py", "state.py", "flow/*.py", "transport/*.py", "tallies
 _CHECKSUMS = "checksums.json"
 
 numba_config: Any = numba.config
+# Without numba's runtime a kernel cannot allocate, and spends no time counting references.
+_compile: Any = functools.partial(cast(Any, numba.njit), error_model="numpy", _nrt=False)
 
 
 def _fingerprint() -> str:
@@ -68,15 +70,14 @@ def kernel(function: Callable[..., Any]) -> Any:
     folder = cache_folder()
     theirs, numba_config.CACHE_DIR = numba_config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=folder is not None, error_model="numpy", _nrt=False)(function)
+        return _compile(function, cache=folder is not None)
     finally:
         numba_config.CACHE_DIR = theirs
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call. Like them, it cannot allocate."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return numba.njit(error_model="numpy", forceinline=True, **options)(function)
+    """Compile a function that only kernels call."""
+    return _compile(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def _checksums(folder: Path) -> dict[str, str]:

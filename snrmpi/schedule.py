@@ -37,7 +37,7 @@ def epoch_ends(config: Config) -> list[float]:
             count = max(count, math.log(high / low) / EPOCH_SHARE)
         spacing = np.geomspace if config.flow.kind == "remnant" else np.linspace
         times = spacing(low, high, math.ceil(count / scale) + 1).tolist()
-        # The last is halved: the spectrum at the shock is a mean over it, and has a bias ∝ its square.
+        # The last is halved, since the spectrum at the shock is a mean over it.
         ends += [*times[1:-1], (times[-2] + high) / 2, high]
     return ends
 

@@ -11,7 +11,7 @@ from ..jit import kernel
 class Ejecta(NamedTuple):
     norm: float
     core_speed: float  # cm/s; for uniform ejecta, the speed of their edge
-    index: float  # n; 0 for uniform ejecta
+    envelope: float  # n; 0 for uniform ejecta
     dimensions: int
 
 
@@ -33,7 +33,7 @@ def as_slab(ejecta: Ejecta, time: float) -> Ejecta:
 
 def moment(ejecta: Ejecta, order: int, speed: float, beyond: bool = False) -> float:
     """∫ v^order dm over the ejecta slower than `speed`, or those `beyond` it."""
-    power, index, x = ejecta.dimensions + order, ejecta.index, speed / ejecta.core_speed
+    power, index, x = ejecta.dimensions + order, ejecta.envelope, speed / ejecta.core_speed
     if index == 0 or x == 0:
         within = min(x, 1.0) ** power
         share = 1 - within if beyond else within
@@ -52,6 +52,6 @@ def moment(ejecta: Ejecta, order: int, speed: float, beyond: bool = False) -> fl
 def ejecta_density(ejecta: Ejecta, radius: float, time: float) -> float:
     """g/cm³, for a radius inside the reverse shock."""
     core = ejecta.norm / time**ejecta.dimensions
-    if ejecta.index == 0:
+    if ejecta.envelope == 0:
         return core
-    return core / (1 + (radius / (time * ejecta.core_speed)) ** ejecta.index)
+    return core / (1 + (radius / (time * ejecta.core_speed)) ** ejecta.envelope)

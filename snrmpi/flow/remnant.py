@@ -1,4 +1,4 @@
-"""The remnant's flow: from the explosion, through the reverse shock's bounce, to the Sedov phase."""
+"""The remnant's flow, through the reverse shock's bounce and into the Sedov phase."""
 
 from __future__ import annotations
 

@@ -28,7 +28,7 @@ def starting_time(problem: Problem, first_needed: float) -> float:
     radius = _first_crossing(lambda r: ambient_mass(problem.ambient, 0.0, r, 3) > mass, 1e3, 1e30)
     slowing_time = radius / ejecta.core_speed
     time = 1e-3 * min(first_needed, slowing_time)
-    if ejecta.index == 0:  # any earlier, the inner shell is thinner than rounding allows
+    if ejecta.envelope == 0:  # any earlier, the inner shell is thinner than rounding allows
         resolved = slowing_time * 1e-18 ** (1 / (3 + problem.ambient.exponent[0]))
         time = max(time, min(resolved, 0.3 * first_needed))
     return time
@@ -36,7 +36,7 @@ def starting_time(problem: Problem, first_needed: float) -> float:
 
 def starting_gas(problem: Problem, time: float) -> Gas:
     ejecta, ambient, gamma = problem.ejecta, problem.ambient, problem.gamma
-    index, falloff = ejecta.index, -ambient.exponent[0]
+    index, falloff = ejecta.envelope, -ambient.exponent[0]
     compression = (gamma + 1) / (gamma - 1)
 
     edge = ejecta.core_speed

@@ -34,7 +34,7 @@ class Law(NamedTuple):
 
 
 class Smearing(NamedTuple):
-    """For the Euler scheme, with lengths in units of upstream x. A step of 0 means the sharp scheme."""
+    """For the Euler scheme, in units of upstream x. A step of 0 means the sharp scheme."""
 
     step: float
     width: float

@@ -102,7 +102,7 @@ def _look_up(typing: Any, table: Any, index: Any) -> Any:
             rows.append(builder.load(builder.gep(data, [row]), align=4))
         while len(rows) > 4:
             joined = range(2 * rows[0].type.count)
-            rows = [shuffle(builder, *rows[i : i + 2], joined) for i in range(0, len(rows), 2)]
+            rows = [shuffle(builder, rows[i], rows[i + 1], joined) for i in range(0, len(rows), 2)]
         return context.make_tuple(builder, result, _columns(builder, rows))
 
     return result(table, index), generate
