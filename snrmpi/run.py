@@ -104,7 +104,7 @@ def _advance(
             break
         # Epochs and checkpoints grow with the population, hence the factor.
         reason = stop.reason(team, time_needed=2 * (longest_epoch + recorder.cost_of_stopping()))
-        if not reason and team.broadcast(time.monotonic() - last_checkpoint >= checkpoint_every):
+        if not reason and team.max(time.monotonic() - last_checkpoint >= checkpoint_every):
             recorder.save_all(simulation)
             last_checkpoint = time.monotonic()
             log.say(f"Checkpoint at {age(simulation.time)}")

@@ -64,7 +64,7 @@ class Recorder:
 
     def update_results(self, simulation: Simulation, reached_output: bool) -> None:
         self._results_due |= reached_output
-        if self._results_due and self._team.broadcast(time.monotonic() > self._results_rest_until):
+        if self._results_due and self._team.max(time.monotonic() > self._results_rest_until):
             self.save_results(simulation)
 
     def _write_results(self, simulation: Simulation) -> None:

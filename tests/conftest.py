@@ -21,6 +21,9 @@ def environment(**extra):
     """This environment, as outside any batch job, with the checkout importable."""
     clean = {k: v for k, v in os.environ.items() if not k.startswith(("SLURM_", "PMI", "OMPI_"))}
     clean["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), clean.get("PYTHONPATH")]))
+    # The cores may be busy with other tests: ranks that wait should give way, and be free to move.
+    clean.update(MPIR_CVAR_ENABLE_HEAVY_YIELD="1", OMPI_MCA_mpi_yield_when_idle="1")
+    clean.update(OMPI_MCA_hwloc_base_binding_policy="none")
     if os.geteuid() == 0:
         clean.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
     return clean | extra

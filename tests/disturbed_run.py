@@ -1,4 +1,4 @@
-"""A command of snrmpi, in which something befalls one rank in its fifth epoch.
+"""A command of snrmpi, in which something befalls one rank in its third epoch.
 
     disturbed_run.py MODULE RANK EVENT ARGUMENTS...
 
@@ -37,7 +37,7 @@ def main(session):
             signal.raise_signal(signal.Signals[event])
 
     def advance(self, epochs=itertools.count(1), undisturbed=Simulation.advance):  # noqa: B008
-        if next(epochs) == 5 and team.rank == int(rank):
+        if next(epochs) == 3 and team.rank == int(rank):
             disturb()
         return undisturbed(self)
 

@@ -10,7 +10,8 @@ from snrmpi.parallel import solo
 from snrmpi.parallel.stopping import StopRequests
 from snrmpi.report import Log
 from snrmpi.restart import Request
-from snrmpi.run import run
+from snrmpi.run import Outcome, run
+from snrmpi.storage import read_results
 
 SMALL = ROOT / "tests" / "data" / "small.yaml"
 DISTURBED = ROOT / "tests" / "disturbed_run.py"
@@ -32,6 +33,14 @@ def run_here(folder, *overrides, epochs=10**9, source=SMALL, **flags):
     request = Request(load_config(source, overrides), folder, **flags)
     outcome = run(request, solo(), StopAfter(epochs), Log(text, text), time.monotonic())
     return outcome, text.getvalue()
+
+
+def run_to_output(folder, number, *overrides):
+    """Stop on reaching so many outputs, however many epochs that takes."""
+    reached = 0
+    while reached < number:
+        assert run_here(folder, *overrides, epochs=1, restart=True)[0] is Outcome.STOPPED
+        reached = len(read_results(folder)[1]["time"].values)
 
 
 def snapshot(folder):

@@ -8,8 +8,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from conftest import ROOT, run_python, run_snrmpi
-from small_runs import DISTURBED, SMALL, run_here
+from conftest import ROOT, run_snrmpi
+from small_runs import SMALL, run_to_output
 
 from snrmpi.config import load_config, parse_config
 from snrmpi.storage import read_results
@@ -38,10 +38,10 @@ def test_the_kept_run_opens_and_goes_on(tmp_path, unbroken):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        run_here(Path(scratch), epochs=8)
-        # The last stretch on two ranks, so that the file is one that MPI-IO wrote.
-        arguments = ("snrmpi.cli", 0, "SIGUSR1", Path(scratch, "checkpoint.h5"))
-        run_python(DISTURBED, *arguments, ranks=2, status=75)
+        run_to_output(Path(scratch), 1)
+        # One more epoch on two ranks, so that the file is one that MPI-IO wrote.
+        out_of_time = {"SLURM_JOB_END_TIME": "1"}
+        run_snrmpi(Path(scratch, "checkpoint.h5"), ranks=2, env=out_of_time, status=75)
         KEPT.mkdir(exist_ok=True)
         for name in ("checkpoint.h5", "results.h5"):
             shutil.copy(Path(scratch, name), KEPT)

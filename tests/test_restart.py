@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 from conftest import assert_same_bits, run_snrmpi
-from small_runs import SMALL, StopAfter, run_here, snapshot
+from small_runs import SMALL, StopAfter, run_here, run_to_output, snapshot
 
 from snrmpi.errors import InputError, RunError
 from snrmpi.run import Outcome
@@ -19,13 +19,17 @@ from snrmpi.storage import read_results
 from snrmpi.storage.folder import RunFolder
 
 
+@pytest.fixture(scope="module")
+def at_first_output(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stopped")
+    run_to_output(folder, 1)
+    return folder
+
+
 @pytest.fixture
-def stopped(tmp_path):
-    """A run that is past its first output, with two checkpoints."""
-    assert run_here(tmp_path / "run", epochs=12)[0] is Outcome.STOPPED
-    run_here(tmp_path / "run", epochs=1, restart=True)
-    assert list(values(tmp_path / "run", "time")) == [1.3e9]
-    return tmp_path / "run"
+def stopped(tmp_path, at_first_output):
+    """A run that has reached its first output, with two checkpoints."""
+    return shutil.copytree(at_first_output, tmp_path / "run")
 
 
 def values(folder, name):
@@ -61,7 +65,7 @@ def test_the_file_alone_restarts_with_every_option_on_other_ranks(tmp_path):
     ]
     run_here(tmp_path / "whole", *options)
     assert values(tmp_path / "whole", "proton/escaped_spectrum").any()
-    run_here(tmp_path / "stopped", *options, epochs=15)
+    run_to_output(tmp_path / "stopped", 2, *options)
     table.unlink()
     (tmp_path / "moved").mkdir()
     shutil.copy(tmp_path / "stopped" / "checkpoint.h5", tmp_path / "moved")

@@ -15,6 +15,7 @@ from .team import T, Team
 
 # Before MPI 4 a count is a C int, so longer messages go in pieces.
 MAX_MESSAGE_BYTES = 2**30
+_LONGEST_NAP = 0.02
 
 
 def library_name() -> str:
@@ -28,6 +29,17 @@ def lacks_pmix() -> bool:
     return build.startswith("mpich version") and "pmix" not in build
 
 
+def _shares_cores(comm: MPI.Intracomm) -> bool:
+    """Collective. Has any node more ranks than cores for them?"""
+    mine = (
+        os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
+    )
+    node = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    cores = node.allgather(mine)
+    node.Free()
+    return comm.allreduce(len(cores) > len(set().union(*cores)), op=MPI.LOR)
+
+
 class MpiTeam(Team):
     def __init__(self) -> None:
         if not MPI.Is_initialized():
@@ -38,29 +50,46 @@ class MpiTeam(Team):
         self.library = library_name()
         # A rank that fails must not meet whatever collective call the others are in.
         self._failures = self.comm.Dup()
+        self._crowded = _shares_cores(self.comm)
+
+    def _wait(self, request: MPI.Request) -> None:
+        """MPI spins as it waits, which on shared cores starves the rank that all wait for."""
+        if not self._crowded:
+            request.Wait()
+            return
+        began = time.monotonic()
+        while not request.Test():
+            time.sleep(min((time.monotonic() - began) / 8, _LONGEST_NAP))
+
+    def _meet(self) -> None:
+        """Goes before a call that can only wait by spinning."""
+        if self._crowded:
+            self.barrier()
 
     def sum(self, values: np.ndarray) -> np.ndarray:
         total = np.array(values, order="C")
         flat = total.reshape(-1)
         piece = MAX_MESSAGE_BYTES // flat.itemsize
         for start in range(0, flat.size, piece):
-            self.comm.Allreduce(MPI.IN_PLACE, flat[start : start + piece], op=MPI.SUM)
+            self._wait(self.comm.Iallreduce(MPI.IN_PLACE, flat[start : start + piece], op=MPI.SUM))
         return total
 
     def max(self, value: float) -> float:
         largest = np.array([value], dtype=float)
-        self.comm.Allreduce(MPI.IN_PLACE, largest, op=MPI.MAX)
+        self._wait(self.comm.Iallreduce(MPI.IN_PLACE, largest, op=MPI.MAX))
         return float(largest[0])
 
     def broadcast(self, value: T) -> T:
+        self._meet()
         # Unlike the plain bcast, this one takes objects of over 2 GiB.
         return pkl5.Intracomm(self.comm).bcast(value)
 
     def gather_all(self, value: T) -> list[T]:
+        self._meet()
         return self.comm.allgather(value)
 
     def barrier(self) -> None:
-        self.comm.Barrier()
+        self._wait(self.comm.Ibarrier())
 
     def deal(self, records: np.ndarray, counts: np.ndarray) -> np.ndarray:
         sent = counts.astype(np.int64) * records.itemsize

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -67,9 +68,13 @@ class Team:
 
     def require_same(self, digest: bytes, what: str) -> None:
         """Raise on every rank unless all hold the same digest of `what`."""
-        differs = digest != self.broadcast(digest)
-        if self.max(float(differs)):
-            odd = [rank for rank, flag in enumerate(self.gather_all(differs)) if flag]
+        import numpy as np
+
+        # One sum does it: the mean of hashes that differ is, in practice, none of them.
+        words = np.frombuffer(hashlib.sha256(digest).digest(), "<u4").astype(np.int64)
+        if (self.sum(words) != self.size * words).any():
+            digests = self.gather_all(digest)
+            odd = [rank for rank, theirs in enumerate(digests) if theirs != digests[0]]
             raise RunError(
                 f"{what} differs between rank 0 and rank {odd[0]} ({len(odd)} of {self.size} "
                 "ranks differ). Run on nodes with one kind of CPU and one set of libraries."

@@ -38,12 +38,14 @@ class Writer(NamedTuple):
 @contextmanager
 def _bare_name(path: Path) -> Iterator[str]:
     """MPI libraries take a colon in a path for a file system's name, and overrun on long paths."""
-    before = os.getcwd()
+    # By descriptor, since the working folder may have been deleted.
+    before = os.open(".", getattr(os, "O_PATH", os.O_RDONLY))
     os.chdir(path.parent)
     try:
         yield path.name
     finally:
         os.chdir(before)
+        os.close(before)
 
 
 def _all_blocks(shares: list[Share]) -> list[tuple[int, np.ndarray]]:
