@@ -29,6 +29,6 @@ particles:
     start: 10 yr
     early_bias: 0.5           # less noise at the cut-off, which makes the X-rays
     fraction: 8e-7            # assumed: leaves the protons under a tenth of the energy
-    electron_to_proton: 3.6e-3  # adjusted: sets the X-ray flux
+    electron_to_proton: 3.4e-3  # adjusted: sets the X-ray flux
 time:
   end: 1630 yr                # if this is the guest star of AD 393

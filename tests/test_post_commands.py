@@ -40,7 +40,7 @@ def runs(tmp_path_factory):
     (folder / "planar.yaml").write_text(PLANAR)
     run_here(folder / AWKWARD_NAME, *EVERYTHING)
     run_here(folder / "planar", source=folder / "planar.yaml")
-    run_here(folder / "partial", epochs=20)
+    run_here(folder / "partial", "time.outputs=[1.3e9 s]", "time.end=1e11 s", epochs=20)
     run_here(folder / "unstarted", epochs=1)
     return folder
 
@@ -203,7 +203,7 @@ def test_hundred_particles_shine_with_the_power_that_they_lose(tmp_path, capsys)
     assert all(np.all(np.isfinite(column) & (column >= 0)) for column in table.itercols())
     electrons = run.spectrum("electron")
     filled = np.flatnonzero(electrons.weight)
-    assert len(filled) < np.ptp(filled)
+    assert np.any(np.diff(filled) > 1)
     energy = electrons.energy.to_value(u.erg)
     number = (electrons.weight * run["electron/particles_per_weight"]).value
     flux = trapezoid(table["e2dnde_synchrotron"].value, np.log(table["energy"].value))

@@ -42,8 +42,8 @@ def share_of_precursor_near_shock(run: Results, time: u.Quantity) -> float:
 def reverse_shock_contrast(run: Results, time: u.Quantity) -> float:
     """Protons above E_max per unit radius, at the reverse shock over the least further out.
 
-    The shocked ejecta are cut in two zones and the shocked ambient gas in four, which is coarse
-    enough that noise makes no peaks.
+    The shocked ejecta are cut in two zones and the shocked ambient gas in four: finer zones
+    show peaks that are only noise.
     """
     radii, energy, weight = _phase_space(run, time)
     highest = weight[:, energy > run.spectrum("proton", time).e_max().value].sum(axis=1)
