@@ -40,7 +40,8 @@ def runs(tmp_path_factory):
     (folder / "planar.yaml").write_text(PLANAR)
     run_here(folder / AWKWARD_NAME, *EVERYTHING)
     run_here(folder / "planar", source=folder / "planar.yaml")
-    run_here(folder / "partial", "time.outputs=[1.3e9 s]", "time.end=1e11 s", epochs=20)
+    far_end = ("time.end=1e11 s", "particles.injection.count_until=4e9 s")
+    run_here(folder / "partial", *far_end, epochs=20)
     run_here(folder / "unstarted", epochs=1)
     return folder
 
