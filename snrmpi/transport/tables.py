@@ -101,7 +101,7 @@ def _interfaces(
         sides = range(interface, min(interface + 2, len(regions)))  # the centre has only one
         is_shock = interface % 2 == 0 and len(sides) == 2
         jump = velocity_jump(regions, interface) * duration / (3 * length) if is_shock else 0.0
-        table[interface, 4, 0] = max(jump, 0.0)
+        table[interface, 4, 0] = jump if jump > 0 else 0.0
         table[interface, 4, (3, 1)] = profile[sides, node, 2:].mean(axis=0)
         for row, index in zip((0, 2), sides, strict=False):
             drift, spread = profile[index, node, :2].tolist()
