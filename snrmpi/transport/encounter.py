@@ -38,7 +38,7 @@ from .simd import Vector, any_lane, bits, clip, look_up, maximum, minimum, sqrt,
 SHOCK_EPOCH_SHARE = 0.15
 EPOCH_SHARE = 0.5  # where there is no shock
 ACCELERATION_SHARE = 0.5  # of the acceleration time
-COOLING_SHARE = 0.05  # of the radiative cooling time
+COOLING_SHARE = 0.02  # of the radiative cooling time
 SHOCK_REGION_SHARE = 1 / 12  # sqrt(κ/λ) over a region's width
 REGION_SHARE = 1 / 5  # the same where there is no shock
 CURVATURE_SHARE = 0.3  # sqrt(κ/λ) over 1/spread
@@ -156,8 +156,10 @@ def waiting(medium: Medium, lanes: Lanes) -> Vector:
 
 
 @inline
-def encounter(medium: Medium, lanes: Lanes, active: Vector) -> tuple[Outcome, Vector]:
-    """One encounter of the active lanes, and the gain in u that the forward shock gave them."""
+def encounter(medium: Medium, lanes: Lanes, active: Vector) -> tuple[Outcome, Vector, Vector]:
+    """One encounter of the active lanes; then from which u, and by how much, the forward shock
+    raised them. On average the gain comes after half a mean step's cooling.
+    """
     law, u = medium.law, lanes.u
     on_far_end = lanes.x > 0.0
     interface = lanes.region - ((lanes.region & 1) ^ where(on_far_end, bits(1), 0))
@@ -254,4 +256,4 @@ def encounter(medium: Medium, lanes: Lanes, active: Vector) -> tuple[Outcome, Ve
         lanes.time_left - where(active, time, 0.0),
         lanes.draws,
     )
-    return outcome, where(active & (interface == 0), gain, 0.0)
+    return outcome, lanes.u - 0.5 * cooling, where(active & (interface == 0), gain, 0.0)

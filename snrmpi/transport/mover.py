@@ -59,12 +59,12 @@ def _fly_all(medium: Medium, hand: Hand, held: int, crossings: Crossings) -> Non
 def _encounter_all(medium: Medium, hand: Hand, held: int, crossings: Crossings) -> None:
     for start in range(0, held, WIDTH):
         lanes = load(hand.records, start)
-        active, gain = waiting(medium, lanes), floats(0.0)
+        active, before, gain = waiting(medium, lanes), lanes.u, floats(0.0)
         if any_lane(active):
-            outcome, gain = encounter(medium, lanes, active)
+            outcome, before, gain = encounter(medium, lanes, active)
             store(hand.records, start, lanes, outcome)
             hand.work[3] += WIDTH
-        store_floats(hand.gain[0], start, lanes.u)
+        store_floats(hand.gain[0], start, before)
         store_floats(hand.gain[1], start, gain)
     add_crossings(crossings, hand.records, hand.gain, held)
 

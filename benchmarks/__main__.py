@@ -1,0 +1,26 @@
+"""Prints the tables of docs/performance.md; `accuracy` prints that of docs/accuracy.md."""
+
+import argparse
+import platform
+
+import numba
+import numpy as np
+
+from . import accuracy, cost, scaling, time_to_accuracy
+
+SECTIONS = {
+    "cost": cost.report,
+    "time-to-accuracy": time_to_accuracy.report,
+    "variance": time_to_accuracy.report_variance,
+    "growth": scaling.report_growth,
+    "ranks": scaling.report_ranks,
+    "accuracy": accuracy.report,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS)[:-1])
+    chosen = parser.parse_args().only
+    print(f"{platform.machine()}, numpy {np.__version__}, numba {numba.__version__}")
+    for name in chosen:
+        SECTIONS[name]()
