@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import curve_fit
 from solver import (
     KAPPA,
     SIGMAS,
@@ -130,18 +131,21 @@ def test_free_escape_boundary():
 
 
 def test_loss_limited_cut_off_of_zirakashvili_and_aharonian():
-    # Their fit for equal fields: f ∝ p⁻⁴ [1 + 0.66 x^(5/2)]^(9/5) exp(−x²), x = p/p₀.
-    cutoff = theory.zirakashvili_aharonian_cutoff(SPEED, 1e-5) / TEV
-    overrides = "particles.species=electron", "particles.count=1e6"
-    results = simulate(planar(4e4, *overrides))
+    # Far above E₀ the density at the shock goes as f ∝ p^(1/2) exp(−(p/p₀)²); their fit
+    # [1 + 0.66 x^(5/2)]^(9/5) p⁻⁴ exp(−x²), with x = p/p₀, joins that to the power law.
+    results = simulate(planar(4e4, "particles.species=electron", "particles.count=1e6"))
     edges = results["energy_edges"] / 1e12
     centres = np.sqrt(edges[1:] * edges[:-1])
-    bins = np.flatnonzero((centres > 2) & (centres < 2.5 * cutoff))
-    x = centres[bins] / cutoff
-    plateau = 1e6 / results["time"][-1] * 4 / SPEED * np.log(10) / 20 / centres[bins]
-    exact = plateau * (1 + 0.66 * x**2.5) ** 1.8 * np.exp(-(x**2))
-    found = (results[f"electron/shock_spectrum{part}"][-1, bins] for part in ("", "_error"))
-    assert_agrees(tuple(found), exact, bias=0.1)  # the accuracy of their fit
+    exact = theory.zirakashvili_aharonian_cutoff(SPEED, 1e-5) / TEV
+    bins = (centres > exact) & (centres < 2.5 * exact)
+
+    def shape(energy, height, cutoff):
+        x = energy / cutoff
+        return height + 1.8 * np.log1p(0.66 * x**2.5) - x**2
+
+    measured = np.log((centres * results["electron/shock_spectrum"][-1])[bins])
+    (_, cutoff), _ = curve_fit(shape, centres[bins], measured, (measured[0], 2 * exact))
+    assert cutoff == pytest.approx(exact, rel=0.05)  # an asymptote, used only twice as high
 
 
 def test_nuclei_coincide_in_rigidity():

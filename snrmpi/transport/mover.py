@@ -13,7 +13,7 @@ from .euler import march
 from .flight import fly
 from .lanes import load, store
 from .medium import Medium
-from .simd import WIDTH, any_lane, floats, store_floats
+from .simd import WIDTH, any_lane, copy_record, floats, store_floats
 from .splitting import Splitting, split
 
 BLOCK = 512  # particles in hand; they and the tables fit the first two caches
@@ -87,8 +87,8 @@ def _run(
     read, written, held = counts.read, counts.written, counts.held
     while written + len(records) <= len(target) and 2 * held + WIDTH <= len(records):
         while held < BLOCK and read < len(source):
-            records[held] = source[read]
-            left = records[held].time_left
+            copy_record(records, held, source, read)
+            left = source[read].time_left
             records[held].time_left = left if left > 0 else 1 + left * medium.clock.previous
             held += 1
             read += 1
@@ -102,8 +102,8 @@ def _run(
             record = records[place]
             goes_on = record.time_left > 0
             on_interface += goes_on & ((record.x == 0) | (record.x == 1))
-            target[written] = record
-            records[unfinished] = record
+            copy_record(target, written, records, place)
+            copy_record(records, unfinished, records, place)
             written += 1 - goes_on
             unfinished += goes_on
         hand.work[1] += on_interface

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..jit import inline
 from .random import scramble
+from .simd import copy_record
 
 DEEPEST_LEVEL = 40  # lighter weights would fall below the tallies' last bit
 
@@ -36,7 +37,7 @@ def split(rule: Splitting, records: np.ndarray, count: int) -> int:
         if parent.u > (parent.level + 1) * rule.spacing and parent.level < rule.levels:
             parent.level += 1
             parent.weight *= 0.5
-            records[total] = parent
+            copy_record(records, total, records, place)
             name = np.uint64(parent.stream) << np.uint64(32) | np.uint64(parent.draws)
             name = _scramble(_scramble(name) + np.uint64(parent.level))
             records[total].stream, records[total].draws = name >> np.uint64(32), name

@@ -5,7 +5,7 @@ so a particle's result depends neither on its place in a block nor on the instru
 """
 
 from .functions import clip, exp, log, maximum, minimum, quarter_sine
-from .memory import load_words, look_up, store_floats, store_words
+from .memory import copy_record, load_words, look_up, store_floats, store_words
 from .vector import (
     WIDTH,
     Vector,
@@ -29,6 +29,7 @@ __all__ = [
     "as_float",
     "bits",
     "clip",
+    "copy_record",
     "exp",
     "floats",
     "load_words",

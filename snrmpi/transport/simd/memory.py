@@ -84,6 +84,21 @@ def _store_floats(typing: Any, array: Any, start: Any, values: Any) -> Any:
 
 
 @intrinsic
+def _copy_record(typing: Any, target: Any, to: Any, source: Any, place: Any) -> Any:
+    """target[to] = source[place] in one move. numba's own assignment goes byte by byte."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer = ir.VectorType(ir.IntType(32), _WORDS).as_pointer()
+        written, read = (
+            builder.gep(builder.bitcast(_data(context, builder, kind, array, at), pointer), [at])
+            for kind, array, at in ((target, *args[:2]), (source, *args[2:]))
+        )
+        builder.store(builder.load(read, align=1), written, align=1)
+
+    return types.void(target, types.int64, source, types.int64), generate
+
+
+@intrinsic
 def _look_up(typing: Any, table: Any, index: Any) -> Any:
     """table[index] for a contiguous float32 table of four columns, as four vectors."""
     result = types.UniTuple(FLOATS, 4)
@@ -108,6 +123,7 @@ def _look_up(typing: Any, table: Any, index: Any) -> Any:
     return result(table, index), generate
 
 
+copy_record: Any = _copy_record
 load_words: Any = _load_words
 store_words: Any = _store_words
 store_floats: Any = _store_floats
