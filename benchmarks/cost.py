@@ -41,6 +41,7 @@ def report() -> None:
     whole = min((launch() for _ in range(3)), key=lambda run: run.seconds)
     with tempfile.TemporaryDirectory() as empty:
         cold = launch("particles.count=10", ranks=2, env={"SNRMPI_CACHE_DIR": empty})
+    low = launch("particles.injection.energy=1 GeV", "diffusion.true_speed=true")
     floor = _floor()
     rows = [
         ("one draw", draw, 1.0),
@@ -48,6 +49,7 @@ def report() -> None:
         ("one step, with splitting and sorting", stepping / steps, stepping / steps / draw),
         ("ism_kB10, launch to exit, best of 3", whole.seconds, whole.seconds / draw),
         *((f"- {name}", seconds, seconds / draw) for name, seconds in whole.timings.items()),
+        ("the same, injected at 1 GeV", low.seconds, low.seconds / draw),
         ("compiling, empty cache, 2 ranks", cold.timings["compiling"], ""),
     ]
     table("Cost", ("", "seconds", "draws"), rows)

@@ -1,5 +1,6 @@
 """Growth with the particle count and with the rank count."""
 
+import concurrent.futures
 import math
 import time
 
@@ -28,6 +29,9 @@ class Shard(Team):
         self.bytes += values.nbytes
         return values
 
+    def require_same(self, digest: bytes, what: str) -> None:
+        """There is no other rank to ask."""
+
 
 def _run_shard(shard: Shard, count: int) -> Simulation:
     simulation = Simulation(configure("ism_kB10", PROTONS, f"particles.count={count}"), shard)
@@ -52,13 +56,19 @@ def report_growth() -> None:
 
 def report_ranks() -> None:
     prepare_kernels(solo())
-    runs = {n: min((launch(ranks=n) for _ in range(2)), key=lambda r: r.seconds) for n in (1, 2)}
+    runs = {n: min((launch(ranks=n) for _ in range(3)), key=lambda r: r.seconds) for n in (1, 2)}
     one = runs[1].timings["stepping"]
     rows = [
         (ranks, run.seconds, one / run.timings["stepping"], run.peak_bytes / 2**20)
         for ranks, run in runs.items()
     ]
     table("By the clock", ("ranks", "seconds", "speed-up of stepping", "peak MiB a rank"), rows)
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        apart = min(
+            max(run.timings["stepping"] for run in pool.map(launch, ["particles.count=5e5"] * 2))
+            for _ in range(3)
+        )
+    print(f"\nTwo separate runs of half the size, at once: a speed-up of {one / apart:.3g}.")
 
     rows = []
     for ranks in (8, 64):

@@ -8,6 +8,8 @@ import numpy as np
 
 from snrmpi import theory
 from snrmpi.config import Config
+from snrmpi.tallies import BATCHES
+from snrmpi.tallies.fixed import standard_error
 from tests.solver import FOKKER_PLANCK, KAPPA, SPEED, configure, planar, share_above
 
 from .measure import table, timed
@@ -37,7 +39,10 @@ class Problem(NamedTuple):
 
     def run(self, count: float, *overrides: str) -> Trial:
         results, seconds = timed(self.configure(f"particles.count={count:.0f}", *overrides))
-        (share,), (error,) = share_above(results, "proton", [self.energy])
+        (share,), _ = share_above(results, "proton", [self.energy])
+        # From the weight below, since what lies above the bins is not kept by batch.
+        below = results["energy_edges"][1:] < 1.01 * self.energy
+        error = standard_error(results["proton/batch_spectrum"][-1][:, below].sum(axis=1)) / count
         return Trial(share / self.exact - 1, error / self.exact, seconds, count)
 
 
@@ -48,9 +53,9 @@ def _planar_problem() -> Problem:
     exact = theory.PlanarShock(SPEED, 4, KAPPA, KAPPA).share_above(energy, 200 * length / SPEED)
 
     def settings(finer: int) -> list[tuple[str, ...]]:
-        step = f"transport.time_step={0.0135 / 0.28 / finer * length / SPEED} s"
-        widths = (0.0375 / 0.28 / finer * length * factor for factor in (2, 1, 0.5, 0.25))
-        return [(step, f"flow.width={width} cm") for width in widths]
+        step = f"transport.time_step={0.0135 / 0.28 / finer * length / SPEED:.4g} s"
+        widths = (0.0375 / 0.28 / finer * length * factor for factor in (1, 0.5, 0.25))
+        return [(step, f"flow.width={width:.4g} cm") for width in widths]
 
     return Problem(
         "planar shock, share above e⁴ p₀",
@@ -75,9 +80,12 @@ def _remnant_problem() -> Problem:
 
 
 def _compare(problem: Problem) -> None:
-    sharp = problem.run(1e6)
+    sharp = problem.run(BATCHES * 16_000)
     trials = [
-        {setting: problem.run(5e4, "transport.scheme=euler", *setting) for setting in group}
+        {
+            setting: problem.run(BATCHES * 1600, "transport.scheme=euler", *setting)
+            for setting in group
+        }
         for group in problem.euler
     ]
     rows = [("sharp", *sharp)]
@@ -88,16 +96,23 @@ def _compare(problem: Problem) -> None:
     for target in TARGETS:
         # Run for real at the count that is needed, so that fixed costs are in.
         ours = min(problem.run(sharp.particles * sharp.needs(target)).seconds for _ in range(3))
-        # Width and step shrink together, and the bias with them. One within its own error bar
-        # is taken to be that large.
-        bounded = [t._replace(bias=max(abs(t.bias), t.error)) for g in trials for t in g.values()]
-        theirs = min(
-            trial.seconds * trial.needs(target, finer)
-            for trial in bounded
-            for finer in np.geomspace(1, 1e3, 200)
+        in_proportion = _extrapolated([next(iter(group.values())) for group in trials], target)
+        tuned = _extrapolated([trial for group in trials for trial in group.values()], target)
+        times.append(
+            (f"{target:.0%}", ours, in_proportion, in_proportion / ours, tuned, tuned / ours)
         )
-        times.append((f"{target:.0%}", ours, float(theirs), float(theirs / ours)))
-    table("seconds to an error of", ("", "sharp", "Euler, extrapolated", "ratio"), times)
+    header = "", "sharp", "Euler in the paper's proportion", "ratio", "Euler at its best", "ratio"
+    table("Seconds to an error; Euler's are extrapolated", header, times)
+
+
+def _extrapolated(trials: list[Trial], target: float) -> float:
+    """The least time, if width and step shrink together and the bias with them.
+
+    A bias within its own error bar is taken to be that large.
+    """
+    bounded = [trial._replace(bias=max(abs(trial.bias), trial.error)) for trial in trials]
+    finer = np.geomspace(1, 1e3, 200).tolist()
+    return float(min(t.seconds * t.needs(target, factor) for t in bounded for factor in finer))
 
 
 def report() -> None:
@@ -107,16 +122,23 @@ def report() -> None:
 
 def report_variance() -> None:
     """At the cut-off of ism_kB10: E_max is 61 TeV."""
-    energies, rows = [10**13.75, 1e14], []
-    for bias in (0, 0.3, 0.5, 0.65):
+    energies, rows = [10**13.75, 1e14, 10**14.25], []
+    for bias, focus in ((0, False), (0.3, False), (0.5, False), (0, True), (0.3, True)):
         overrides = ["particles.species=proton", "particles.count=3e5"]
         overrides.append(f"particles.injection.early_bias={bias}")
+        overrides += ["particles.focus_energy=60 TeV"] * focus
         runs = [timed(configure("ism_kB10", *overrides, f"particles.seed={s}")) for s in range(4)]
         variance = np.mean([share_above(r, "proton", energies)[1] ** 2 for r, _ in runs], axis=0)
-        rows.append((bias, np.mean([seconds for _, seconds in runs]), variance))
+        rows.append(
+            (
+                f"{bias}{', focus 60 TeV' * focus}",
+                np.mean([seconds for _, seconds in runs]),
+                variance,
+            )
+        )
     _, cost, noise = rows[0]
     table(
         "Variance saved at equal cost",
-        ("early_bias", "cost of a particle", "above 56 TeV", "above 100 TeV"),
+        ("early_bias", "cost of a particle", "above 56 TeV", "above 100 TeV", "above 178 TeV"),
         [(bias, time / cost, *(noise * cost / (var * time))) for bias, time, var in rows],
     )

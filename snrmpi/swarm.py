@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -23,7 +24,7 @@ from .transport.injection import Injector
 from .transport.medium import Clock
 from .transport.mover import Mover
 from .transport.regions import Region, Surveyor
-from .transport.splitting import make_splitting
+from .transport.splitting import NO_SPLITTING, splitting_levels
 from .transport.tables import make_medium, velocity_jump
 
 if TYPE_CHECKING:
@@ -75,9 +76,11 @@ class Swarm:
     def __init__(self, shop: Workshop, species: Any, population: Population) -> None:
         config = shop.config
         self.species, self.population, self._shop = species, population, shop
-        self.bins = make_bins(config, injection_energy(config, species))
-        compression = shock_compression(config)
-        self._splitting = make_splitting(compression, self.bins.top, config.particles.splitting)
+        energy, particles = injection_energy(config, species), config.particles
+        self.bins = make_bins(config, energy)
+        focus = (particles.focus_energy or math.inf) * species.charge / energy
+        levels = splitting_levels(shock_compression(config), self.bins.top, focus)
+        self._levels = levels if particles.splitting else NO_SPLITTING
 
     def advance(self, epoch: Epoch, watch_shock: bool) -> tuple[np.ndarray, np.ndarray]:
         """Returns the spectrum at the end, and the mean one at the shock by batch if asked for."""
@@ -123,7 +126,7 @@ class Swarm:
             if surveyor.is_whole(epoch.span[1]):
                 reverse_x = epoch.span[0].reverse_radius / epoch.span[0].contact_radius / 2
         new = injector.inject(epoch.span, medium.stream, (team.rank, team.size), reverse_x)
-        return mover.move(itertools.chain(chunks, new), medium, self._splitting, crossings)
+        return mover.move(itertools.chain(chunks, new), medium, self._levels, crossings)
 
     def _at_shock(self, crossings: Crossings, epoch: Epoch) -> np.ndarray:
         sums = self._shop.team.sum(crossings.sums) if len(crossings.sums) else crossings.sums

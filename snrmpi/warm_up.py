@@ -16,7 +16,7 @@ from .tallies.crossings import make_crossings
 from .transport.medium import Clock, Law, Medium, Smearing
 from .transport.mover import Mover
 from .transport.random import Stream
-from .transport.splitting import Splitting
+from .transport.splitting import NO_SPLITTING
 
 if TYPE_CHECKING:
     from .parallel import Team
@@ -28,7 +28,7 @@ def _call_every_kernel() -> None:
     table, law = np.zeros((0, 4), np.float32), Law(0.0, 0.0, 0.0, 0.0, False)
     smearing, stream = Smearing(0.0, 0.0, 0.0, 0.0), Stream(0, 0, 0, 0)
     medium = Medium(table, table, table, table, law, smearing, stream, Clock(1.0, 1.0), 1.0)
-    list(Mover().move([], medium, Splitting(1.0, 0), make_crossings(bins, False)))
+    list(Mover().move([], medium, NO_SPLITTING, make_crossings(bins, False)))
     sheet, block = fixed.zeros(1, 1), fixed.zeros(1, 1, 1)
     grid = Grid(line, line, line, np.zeros((0, 3)), 0, 0)
     count_all(nobody, bins, grid, Census(sheet, sheet, block, block, sheet))

@@ -13,7 +13,7 @@ from snrmpi.simulation import Simulation, prepare_kernels
 from snrmpi.tallies.bins import Bins
 from snrmpi.tallies.crossings import make_crossings
 from snrmpi.transport.mover import Mover
-from snrmpi.transport.splitting import Splitting
+from snrmpi.transport.splitting import NO_SPLITTING
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 FOKKER_PLANCK = json.loads((Path(__file__).parent / "data/fokker_planck.json").read_text())["rows"]
@@ -51,7 +51,7 @@ def move(records, medium):
     """Through one epoch, with no splitting."""
     prepare_kernels(solo())
     unwatched = make_crossings(Bins(0.0, 1.0, 1), False)
-    return np.concatenate(list(Mover().move([records], medium, Splitting(1.0, 0), unwatched)))
+    return np.concatenate(list(Mover().move([records], medium, NO_SPLITTING, unwatched)))
 
 
 def _above(results, dataset, energies_ev, output=-1):

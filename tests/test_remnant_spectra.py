@@ -39,6 +39,18 @@ def test_shares_above_each_energy(model):
             assert_agrees(found, exact, bias=0.05, noise=0.15)
 
 
+def test_focused_splitting_is_unbiased_and_quietens_the_cut_off():
+    wanted = "ism_kB10", "proton", 5e10
+    row = next(r for r in FOKKER_PLANCK if (r["model"], r["species"], r["time"]) == wanted)
+    base = "ism_kB10", "particles.species=proton", "particles.count=3e5"
+    plain, focused = (
+        share_above(simulate(configure(*base, *extra)), "proton", ENERGIES[1:9])
+        for extra in ([], ["particles.focus_energy=60 TeV"])
+    )
+    assert_agrees(focused, np.array(row["share_above"][:8]), bias=0.02)
+    assert focused[1][-1] < plain[1][-1]
+
+
 def test_density_runs_smoothly_through_the_shock():
     # Two estimators that share nothing: particles counted in slabs, and gains made at the shock.
     overrides = "output.distances=[-2e15 cm, 2e15 cm]", "output.distance_width=1.9"

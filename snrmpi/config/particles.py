@@ -64,6 +64,13 @@ class Particles(Section):
     splitting: Annotated[bool, Flag()] = key(
         "true", "Split particles as they gain energy, to keep the tail populated."
     )
+    focus_energy: Annotated[float | None, Quantity(units.PARTICLE_ENERGY, "100 keV", "1e18 eV")] = (
+        key(
+            None,
+            "The E_max that you expect, over the charge. Particles near it are split up to 6 more "
+            "times, for less noise at the cut-off. Set far too low, it costs 64 times the memory.",
+        )
+    )
     track_angle: Annotated[bool, Flag()] = key(
         "false", "Follow each particle's polar angle. Spherical geometry only."
     )

@@ -14,7 +14,7 @@ from .flight import fly
 from .lanes import load, store
 from .medium import Medium
 from .simd import WIDTH, any_lane, copy_record, floats, store_floats
-from .splitting import Splitting, split
+from .splitting import split
 
 BLOCK = 512  # particles in hand; they and the tables fit the first two caches
 CHUNK = 1 << 16
@@ -72,7 +72,7 @@ def _encounter_all(medium: Medium, hand: Hand, held: int, crossings: Crossings) 
 @kernel
 def _run(
     medium: Medium,
-    rule: Splitting,
+    levels: np.ndarray,
     crossings: Crossings,
     hand: Hand,
     source: np.ndarray,
@@ -109,7 +109,7 @@ def _run(
         hand.work[1] += on_interface
 
         _encounter_all(medium, hand, unfinished, crossings)
-        held = split(rule, records, unfinished)
+        held = split(levels, records, unfinished)
     counts.read, counts.written, counts.held = read, written, held
 
 
@@ -120,7 +120,7 @@ class Mover:
         self._hand = self._make_hand(4 * BLOCK)
 
     def move(
-        self, chunks: Iterable[np.ndarray], medium: Medium, rule: Splitting, crossings: Crossings
+        self, chunks: Iterable[np.ndarray], medium: Medium, levels: np.ndarray, crossings: Crossings
     ) -> Iterator[np.ndarray]:
         """Yield the particles of `chunks`, and their clones, as they are at the epoch's end."""
         counts = self._hand.counts
@@ -129,7 +129,7 @@ class Mover:
         for source in _then_nothing(chunks):
             counts["read"] = 0
             while True:
-                _run(medium, rule, crossings, self._hand, source, target)
+                _run(medium, levels, crossings, self._hand, source, target)
                 read, written, held = counts[0].item()
                 if 2 * held + WIDTH > len(self._hand.records):
                     self._grow_hand()

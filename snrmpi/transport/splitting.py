@@ -1,7 +1,6 @@
 """Splitting, which keeps about as many particles at high energy as at low."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,23 +9,28 @@ from .random import scramble
 from .simd import copy_record
 
 DEEPEST_LEVEL = 40  # lighter weights would fall below the tallies' last bit
+FOCUS_LEVELS = 6
+NO_SPLITTING = np.array([np.inf], np.float32)
 
 _scramble = inline(scramble)
 
 
-class Splitting(NamedTuple):
-    spacing: float  # in u
-    levels: int
+def splitting_levels(compression: float, top: float, focus: float = math.inf) -> np.ndarray:
+    """The u at which a particle of each level is halved; the last is never reached.
 
-
-def make_splitting(compression: float, top: float, enabled: bool) -> Splitting:
-    """Halve the weight whenever the shock's own power law has halved the number, up to u = top."""
-    spacing = math.log(2) * (compression - 1) / 3
-    return Splitting(spacing, min(int(top / spacing), DEEPEST_LEVEL) if enabled else 0)
+    A level lies wherever the expected number above it has halved again, up to u = top. That is
+    the shock's own power law, times a cut-off of 2^(−3p/p_focus) for at most FOCUS_LEVELS more.
+    `focus` is p_focus over the injection momentum.
+    """
+    u = np.linspace(0, max(top, 0), 4096)
+    halvings = 3 * u / ((compression - 1) * math.log(2))
+    halvings += np.minimum(3 * np.expm1(u) / focus, FOCUS_LEVELS)
+    levels = np.arange(1, min(int(halvings[-1]), DEEPEST_LEVEL) + 1)
+    return np.append(np.interp(levels, halvings, u), np.inf).astype(np.float32)
 
 
 @inline
-def split(rule: Splitting, records: np.ndarray, count: int) -> int:
+def split(levels: np.ndarray, records: np.ndarray, count: int) -> int:
     """Halve those of the first `count` records that passed a level. Returns the new count.
 
     One that passed several levels is halved again after its next step.
@@ -34,7 +38,7 @@ def split(rule: Splitting, records: np.ndarray, count: int) -> int:
     total = count
     for place in range(count):
         parent = records[place]
-        if parent.u > (parent.level + 1) * rule.spacing and parent.level < rule.levels:
+        if parent.u > levels[parent.level]:
             parent.level += 1
             parent.weight *= 0.5
             copy_record(records, total, records, place)
