@@ -38,7 +38,7 @@ from .simd import Vector, any_lane, bits, clip, look_up, maximum, minimum, sqrt,
 SHOCK_EPOCH_SHARE = 0.15
 EPOCH_SHARE = 0.5  # where there is no shock
 ACCELERATION_SHARE = 0.5  # of the acceleration time
-COOLING_SHARE = 0.02  # of the radiative cooling time
+COOLING_SHARE = 0.005  # of the radiative cooling time; a cut-off magnifies the error tenfold
 SHOCK_REGION_SHARE = 1 / 12  # sqrt(κ/λ) over a region's width
 REGION_SHARE = 1 / 5  # the same where there is no shock
 CURVATURE_SHARE = 0.3  # sqrt(κ/λ) over 1/spread
