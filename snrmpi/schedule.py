@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .flow import Flow, Snapshot
+from .flow import Flow, Shocks, Snapshot
 
 if TYPE_CHECKING:
     from .config import Config
@@ -40,6 +41,11 @@ def epoch_ends(config: Config) -> list[float]:
         # The last is halved, since the spectrum at the shock is a mean over it.
         ends += [*times[1:-1], (times[-2] + high) / 2, high]
     return ends
+
+
+def epochs_in(history: Sequence[Shocks]) -> int:
+    """How many epochs a history covers: it holds the first snapshot, then SAMPLES for each."""
+    return (len(history) - 1) // SAMPLES
 
 
 def follow(flow: Flow, start: Snapshot, end: float) -> list[Snapshot]:

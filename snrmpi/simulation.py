@@ -82,7 +82,7 @@ class Simulation:
 
     @property
     def progress(self) -> float:
-        return float(self._progress[len(self._history) // schedule.SAMPLES])
+        return float(self._progress[schedule.epochs_in(self._history)])
 
     @property
     def timings(self) -> dict[str, float]:
@@ -118,7 +118,7 @@ class Simulation:
         shared = {"shocks": np.array(self._history), "mass_range": self._mass_range}
         shared |= _under("hydro", self._now.state) | _under("ledger", self._ledger.arrays())
         particles = {swarm.species.name: swarm.population for swarm in self._swarms}
-        return RunState((len(self._history) - 1) // schedule.SAMPLES, self.time, shared, particles)
+        return RunState(schedule.epochs_in(self._history), self.time, shared, particles)
 
     def results(self) -> dict[str, Dataset]:
         return assemble(self._shop, self._swarms, self._ledger, self._history)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .flow import Shocks, Snapshot
-from .schedule import SAMPLES
+from .schedule import SAMPLES, epochs_in
 from .state import Population
 from .stopwatch import Stopwatch
 from .tallies import fixed
@@ -55,7 +55,7 @@ def make_epoch(
         old = surveyor.chart(snapshots[0], history)
         assert isinstance(old, RemnantChart)
         recharting = old, old._replace(whole=not old.whole)
-    number, duration = (len(history) - 1) // SAMPLES, span[1].time - span[0].time
+    number, duration = epochs_in(history), span[1].time - span[0].time
     previous = span[0].time - history[-1 - SAMPLES].time if number else 0.0
     clock = Clock(previous / duration, (output - span[1].time) / duration)
     return Epoch(number, span, clock, surveyor.regions(snapshots, history[:-1]), recharting)
