@@ -6,12 +6,12 @@ import platform
 import numba
 import numpy as np
 
-from . import accuracy, cost, scaling, time_to_accuracy
+from . import accuracy, cost, scaling, time_to_accuracy, variance
 
 SECTIONS = {
     "cost": cost.report,
     "time-to-accuracy": time_to_accuracy.report,
-    "variance": time_to_accuracy.report_variance,
+    "variance": variance.report,
     "growth": scaling.report_growth,
     "ranks": scaling.report_ranks,
     "accuracy": accuracy.report,

@@ -1,60 +1,84 @@
 """What a step and the whole of ism_kB10 cost, and where the time goes."""
 
 import tempfile
-import time
+import timeit
 
 import numba
 import numpy as np
 
 from snrmpi.state import PARTICLE
 from snrmpi.transport import lanes, random, simd
+from snrmpi.transport.mover import IN_HAND
+from snrmpi.transport.splitting import split
 from tests.solver import configure, finish
 
 from .measure import draw_time, launch, table
 
+REPEATS = 10_000
+
 
 @numba.njit
-def _draw_only(records: np.ndarray, repeats: int) -> None:
-    for epoch in range(repeats):
-        for start in range(0, len(records), simd.WIDTH):
-            old = lanes.load(records, start)
-            words = random.draw(random.Stream(1, 0, 0, epoch), old, old.draws, random.FLIGHT)
-            x, u = random.exponential(words[0]), random.random_sine(words[1])
-            mu, left = random.uniform(words[2]), random.uniform(words[3])
-            lanes.store(records, start, old, lanes.Outcome(x, old.region, u, mu, left, old.draws))
+def _draw_only(records: np.ndarray, sink: np.ndarray) -> None:
+    for epoch in range(REPEATS):
+        particles = lanes.load(records, 0)
+        for start in range(0, IN_HAND, simd.WIDTH):
+            stream, step = random.Stream(1, 0, 0, epoch), particles.draws + start
+            words = random.draw(stream, particles, step, random.FLIGHT)
+            normal = simd.sqrt(random.exponential(words[0])) * random.random_sine(words[1])
+            total = normal + random.uniform(words[2]) + random.uniform(words[3])
+            simd.store_floats(sink, start, total)
+
+
+@numba.njit
+def _split_only(levels: np.ndarray, records: np.ndarray, due: np.ndarray) -> None:
+    for repeat in range(REPEATS):
+        for place in due[repeat % len(due)]:
+            records[place].level = 0
+        split(levels, records, IN_HAND)
+
+
+def _best(task: timeit.Timer) -> float:
+    """Seconds for one particle of one repeat."""
+    return min(task.repeat(5, 1)) / (REPEATS * IN_HAND)
 
 
 def _floor() -> float:
-    """Seconds to load a particle, draw a step's random numbers and store it."""
-    records, repeats = np.zeros(512, PARTICLE), 100_000
-    _draw_only(records, 1)
-    start = time.perf_counter()
-    _draw_only(records, repeats)
-    return (time.perf_counter() - start) / (repeats * len(records))
+    """Seconds to draw a flight's random numbers."""
+    records, sink = np.zeros(IN_HAND, PARTICLE), np.zeros(IN_HAND, np.float32)
+    return _best(timeit.Timer(lambda: _draw_only(records, sink)))
+
+
+def _splitting(share: float) -> float:
+    """Seconds for an arrival at a shock, if that share of the arrivals are split."""
+    records, levels = np.zeros(2 * IN_HAND, PARTICLE), np.array([-1, 1], np.float32)
+    records["level"] = 1
+    due = np.random.default_rng(0).integers(IN_HAND, size=(1000, round(share * IN_HAND)))
+    return _best(timeit.Timer(lambda: _split_only(levels, records, due)))
 
 
 def report() -> None:
-    draw = draw_time()
-    simulation = finish(configure("ism_kB10"))
-    work, stepping = simulation.work, simulation.timings["stepping"]
+    work = finish(configure("ism_kB10")).work
     steps = work["flights"] + work["encounters"]
-    whole = min((launch() for _ in range(3)), key=lambda run: run.seconds)
+    # In turn, so that both get the machine at its best.
+    draws, runs = zip(*((draw_time(), launch()) for _ in range(5)), strict=True)
+    draw, whole = min(draws), min(runs, key=lambda run: run.seconds)
     with tempfile.TemporaryDirectory() as empty:
         cold = launch("particles.count=10", ranks=2, env={"SNRMPI_CACHE_DIR": empty})
     low = launch("particles.injection.energy=1 GeV", "diffusion.true_speed=true")
-    floor = _floor()
+    splitting = work["encounters"] * _splitting(work["splits"] / work["encounters"])
     rows = [
-        ("one draw", draw, 1.0),
-        ("a step's random numbers alone", floor, floor / draw),
-        ("one step, with splitting and sorting", stepping / steps, stepping / steps / draw),
-        ("ism_kB10, launch to exit, best of 3", whole.seconds, whole.seconds / draw),
-        *((f"- {name}", seconds, seconds / draw) for name, seconds in whole.timings.items()),
-        ("the same, injected at 1 GeV", low.seconds, low.seconds / draw),
-        ("compiling, empty cache, 2 ranks", cold.timings["compiling"], ""),
+        ("one draw", draw),
+        ("a step's random numbers alone", _floor()),
+        ("one step, with injection, splitting and sorting", whole.timings["stepping"] / steps),
+        ("ism_kB10, launch to exit, best of 5", whole.seconds),
+        *((f"- {name}", seconds) for name, seconds in whole.timings.items()),
+        ("splitting, a part of stepping, in a loop of its own", splitting),
+        ("the same run, injected at 1 GeV", low.seconds),
+        ("compiling, empty cache, 2 ranks", cold.timings["compiling"]),
     ]
-    table("Cost", ("", "seconds", "draws"), rows)
-    occupancy = steps / (work["flight_lanes"] + work["encounter_lanes"])
+    table("Cost", ("", "seconds", "draws"), [(*row, row[1] / draw) for row in rows])
     print(
         f"\n{steps / 2e6:.0f} steps for each injected particle, {work['encounters'] / steps:.0%} "
-        f"of them encounters; lanes {occupancy:.0%} full; peak {whole.peak_bytes / 2**20:.0f} MiB."
+        f"of them encounters; lanes {steps / work['lanes']:.1%} full; "
+        f"peak {whole.peak_bytes / 2**20:.0f} MiB."
     )

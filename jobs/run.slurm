@@ -1,5 +1,6 @@
 #!/bin/bash
-# One run, which requeues itself until it is done. The arguments are those of python -m snrmpi:
+# One run, which requeues itself until it is done.
+# The arguments are those of python -m snrmpi:
 #   sbatch --ntasks=256 jobs/run.slurm inputs/ism_kB10.yaml --set particles.count=1e9
 #SBATCH --job-name=snrmpi
 #SBATCH --ntasks=16                # EDIT: ranks
@@ -24,8 +25,9 @@ srun --mpi="$mpi" --wait=60 --kill-on-bad-exit=0 \
   python -m snrmpi --restart "$@"
 status=$?
 
-# 75: stopped early with a checkpoint. Any other failure would only happen again.
-if [ "$status" -eq 75 ]; then
+# 75: stopped early with a checkpoint. 138: USR1 came before Python was ready to catch it.
+# Any other failure would only happen again.
+if [ "$status" -eq 75 ] || [ "$status" -eq 138 ]; then
   scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$status"

@@ -26,8 +26,9 @@ srun --mpi="$mpi" --wait=60 --kill-on-bad-exit=0 \
   python -m snrmpi.sweep --index "$SLURM_ARRAY_TASK_ID" "$@"
 status=$?
 
-# 75: stopped early with a checkpoint. Any other failure would only happen again.
-if [ "$status" -eq 75 ]; then
+# 75: stopped early with a checkpoint. 138: USR1 came before Python was ready to catch it.
+# Any other failure would only happen again.
+if [ "$status" -eq 75 ] || [ "$status" -eq 138 ]; then
   scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
 fi
 exit "$status"

@@ -1,7 +1,7 @@
 #!/bin/bash
-# A sweep of small runs in one job, which requeues itself until all are done. Rank 0 hands out
-# the members, and each other rank runs one at a time. The arguments are those of
-# python -m snrmpi.sweep:
+# A sweep of small runs in one job, which requeues itself until all are done.
+# Rank 0 hands out the members, and each other rank runs one at a time.
+# The arguments are those of python -m snrmpi.sweep:
 #   sbatch jobs/sweep_pool.slurm inputs/sweeps/seeds.yaml
 #SBATCH --job-name=snrmpi-pool
 #SBATCH --ntasks=9                 # EDIT: members at a time, plus one
@@ -26,8 +26,9 @@ srun --mpi="$mpi" --wait=60 --kill-on-bad-exit=0 \
   python -m snrmpi.sweep "$@"
 status=$?
 
-# 75: stopped early with a checkpoint. Any other failure would only happen again.
-if [ "$status" -eq 75 ]; then
+# 75: stopped early with a checkpoint. 138: USR1 came before Python was ready to catch it.
+# Any other failure would only happen again.
+if [ "$status" -eq 75 ] || [ "$status" -eq 138 ]; then
   scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$status"

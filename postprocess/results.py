@@ -70,9 +70,8 @@ class Results(Mapping[str, u.Quantity]):
             known = ", ".join(self.species)
             raise InputError(f"{self.name} has no species {species!r}, only {known}")
         particles = self.config.particles
-        charge = particles.species[self.species.index(species)].charge
-        factor = charge if particles.injection.per_charge else 1
-        return (particles.injection.energy * factor * u.erg).to(u.TeV)
+        energy = particles.injection_energy(particles.species[self.species.index(species)])
+        return (energy * u.erg).to(u.TeV)
 
     def spectrum(
         self, species: str, time: u.Quantity | None = None, where: str | u.Quantity = "volume"

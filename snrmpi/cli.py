@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from . import __version__
-from .command import DONE, RESUMABLE, Parser, Session
+from .command import Parser, Session
+from .errors import DONE
 from .parallel.launch import launched_rank
 from .report import write_line
 
@@ -54,13 +56,17 @@ def _read_input(arguments: argparse.Namespace) -> tuple[Config, Path | None]:
 
     if not _is_checkpoint(arguments.input):
         return load_config(arguments.input, arguments.overrides), None
-    from .restart import stored_input
+    from .restart import latest_input, stored_input
 
-    return parse_config(stored_input(arguments.input), arguments.overrides), arguments.input
+    # A branch into another folder takes nothing but the checkpoint.
+    home = arguments.input.parent
+    in_place = os.path.realpath(arguments.output or home) == os.path.realpath(home)
+    text = latest_input(arguments.input) if in_place else stored_input(arguments.input)
+    return parse_config(text, arguments.overrides), arguments.input
 
 
 def main(session: Session) -> int:
-    arguments = _parser().parse_args()
+    arguments = _parser().read_arguments()
     if arguments.check:
         from .config import dump_config
 
@@ -72,11 +78,11 @@ def main(session: Session) -> int:
     config, checkpoint = team.on_root(lambda: _read_input(arguments))
 
     from .restart import Request
-    from .run import Outcome, run
+    from .run import run
 
     default_folder = checkpoint.parent if checkpoint else Path("runs", arguments.input.stem)
     folder = arguments.output or default_folder
     request = Request(config, folder, arguments.restart, arguments.overwrite, checkpoint)
     session.stop.set_deadlines(team, arguments.wall_time)
     outcome = run(request, team, session.stop, session.open_log(), started=session.stop.started)
-    return RESUMABLE if outcome is Outcome.STOPPED else DONE
+    return outcome.status

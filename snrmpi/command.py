@@ -12,16 +12,16 @@ import sys
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import NoReturn
 
-from .errors import InputError, RunError
+from .errors import BAD_INPUT, FAILED, InputError, RunError
 from .parallel import Team, solo, world
 from .parallel.launch import HOW_TO_GET_MPI, launched_rank, output_is_terminal
 from .parallel.stopping import SIGNALS, StopRequests, parse_slurm_time
 from .report import Log, write_line
 
-DONE, FAILED, BAD_INPUT, RESUMABLE = 0, 1, 2, 75
 STATUSES = "exit status: 0 done, 1 failure, 2 bad input or usage, 75 stopped early and resumable"
 
 
@@ -49,9 +49,10 @@ class Parser(argparse.ArgumentParser):
             help="checkpoint and stop before this much time has passed: MM, HH:MM:SS, D-HH, ...",
         )
 
-    def print_help(self, file: object = None) -> None:
-        if launched_rank() == 0:
-            super().print_help()
+    def read_arguments(self) -> argparse.Namespace:
+        # argparse itself prints the help and the version.
+        with redirect_stdout(sys.stdout if launched_rank() == 0 else io.StringIO()):
+            return self.parse_args()
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}\n{self.format_usage().rstrip()}")

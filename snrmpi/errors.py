@@ -1,4 +1,6 @@
-"""Errors that are the user's to mend."""
+"""Errors that are the user's to mend, and the commands' exit statuses."""
+
+DONE, FAILED, BAD_INPUT, RESUMABLE = 0, 1, 2, 75
 
 
 class InputError(Exception):

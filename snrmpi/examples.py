@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
-from .errors import InputError
+from .errors import BAD_INPUT, DONE, FAILED, InputError
 
 _FOLDERS = ("inputs", "jobs")
 
@@ -100,15 +100,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         files = {name: shipped[name] for name in _select(options.names, shipped)}
         if options.output is not None:
             _write(files, options.output, options.overwrite)
-            return 0
+            return DONE
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
     width = max(map(len, files))
     for name, file in files.items():
         print(f"{name:{width}}  {_summary(file)}")
     print("\nAdd --output DIR to write them out.")
-    return 0
+    return DONE
 
 
 if __name__ == "__main__":

@@ -18,8 +18,9 @@ from typing import Any, cast
 
 import llvmlite.binding
 import numba
+from numba.core.codegen import get_host_cpu_features
 
-_KERNEL_SOURCES = ("jit.py", "state.py", "flow/*.py", "transport/*.py", "tallies/*.py")
+KERNEL_SOURCES = ("jit.py", "state.py", "flow/**/*.py", "transport/**/*.py", "tallies/**/*.py")
 _CHECKSUMS = "checksums.json"
 
 numba_config: Any = numba.config
@@ -30,7 +31,7 @@ _compile: Any = functools.partial(cast(Any, numba.njit), error_model="numpy", _n
 def _fingerprint() -> str:
     package = Path(__file__).parent
     digest = hashlib.sha256()
-    for pattern in _KERNEL_SOURCES:
+    for pattern in KERNEL_SOURCES:
         for source in sorted(package.glob(pattern)):
             # numba also recompiles when a file's time changes, so that needs a new folder too.
             digest.update(source.read_bytes() + repr(source.stat().st_mtime).encode())
@@ -39,8 +40,10 @@ def _fingerprint() -> str:
         sys.version,
         numba.__version__,
         numba_config.BOUNDSCHECK,
+        str(numba_config.OPT),
         numba_config.CPU_NAME or llvmlite.binding.get_host_cpu_name(),
-        numba_config.CPU_FEATURES,
+        # Virtual machines offer different features under one name.
+        get_host_cpu_features() if numba_config.CPU_FEATURES is None else numba_config.CPU_FEATURES,
     )
     digest.update(repr(setting).encode())
     return digest.hexdigest()[:20]

@@ -28,10 +28,10 @@ def is_measured(name: str) -> bool:
 
 def measure(config: Config, results: Mapping[str, Dataset]) -> dict[str, Measures]:
     """By species. A measure is NaN where the spectrum does not define it."""
-    edges, injection = results["energy_edges"].values, config.particles.injection
+    edges = results["energy_edges"].values
     measures = {}
     for species in config.particles.species:
-        energy = injection.energy / EV * (species.charge if injection.per_charge else 1)
+        energy = config.particles.injection_energy(species) / EV
         spectrum = results[f"{species.name}/spectrum"].values[-1]
         low, high = (factor * energy for factor in spectra.SLOPE_RANGE)
         measures[species.name] = Measures(

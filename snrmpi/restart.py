@@ -26,6 +26,8 @@ from .storage.format import (
     DamagedFileError,
 )
 
+_OWN_CHECKPOINTS = (CHECKPOINT, PREVIOUS_CHECKPOINT)
+
 
 @dataclass(frozen=True)
 class Request:
@@ -42,23 +44,28 @@ class Start:
     state: RunState | None = None
     outputs_stored: int = 0  # results.h5 can be ahead of the checkpoint
 
+    @property
+    def time(self) -> float:
+        return self.state.time if self.state else 0.0
+
 
 @dataclass(frozen=True)
 class Progress:
     config: Config  # as the run would go on
     outputs_stored: int = 0
+    reached: float = 0.0  # the age at the last of them
     finished: bool = False
 
 
 def stored_progress(folder: Path, config: Config) -> Progress:
     """How far the folder's results have got. Raises InputError if they are of another run."""
     attributes, datasets = read_results(folder / RESULTS, lambda name: name == "time")
-    outputs = len(datasets["time"].values)
-    if outputs == 0:
+    times = datasets["time"].values
+    if len(times) == 0:
         return Progress(config)
     old = parse_config(attributes["input"])
     config = continued_config(old, config, -math.inf, folder / RESULTS)
-    return Progress(config, outputs, outputs == len(config.time.outputs))
+    return Progress(config, len(times), float(times[-1]), len(times) == len(config.time.outputs))
 
 
 def _with_fallback(path: Path) -> list[Path]:
@@ -76,11 +83,22 @@ def stored_input(checkpoint: Path) -> str:
     return read_header(last).input
 
 
+def latest_input(checkpoint: Path) -> str:
+    """As stored_input, unless the results beside it show that the end has been moved since."""
+    stored = stored_input(checkpoint)
+    if checkpoint.name in _OWN_CHECKPOINTS:
+        with suppress(InputError):
+            newer = str(read_results(checkpoint.parent, lambda name: False)[0]["input"])
+            if parse_config(newer).time.end > parse_config(stored).time.end:
+                return newer
+    return stored
+
+
 def _goes_on_in_place(request: Request, folder: RunFolder) -> bool:
     """Does the folder's own run go on? Refuses to replace one unasked."""
     files, source = folder.run_files(), request.checkpoint
     if source and source.parent.samefile(folder.path):
-        is_own = source.name in (CHECKPOINT, PREVIOUS_CHECKPOINT)
+        is_own = source.name in _OWN_CHECKPOINTS
         if is_own and request.overwrite:
             raise InputError(f"--overwrite would delete {source}; leave it out, or add --output")
         if is_own:
@@ -132,15 +150,9 @@ def _set_aside(damaged: Path, folder: RunFolder) -> None:
             damaged.replace(folder.path / DAMAGED_CHECKPOINT)
 
 
-def find_start(request: Request, folder: RunFolder, team: Team, log: Log) -> Start | None:
-    """Collective. None if the run is finished. Raises InputError if it may not start."""
-    checkpoints, progress = team.on_root(lambda: _survey(request, folder, log))
-    if progress.finished:
-        return None
-    if not checkpoints:
-        if request.restart:
-            log.say(f"There is no checkpoint in {folder.path}: starting afresh.")
-        return Start(progress.config, None, progress.outputs_stored)
+def _resume_first_sound(
+    checkpoints: list[Path], progress: Progress, folder: RunFolder, team: Team, log: Log
+) -> Start:
     problems = []
     for path in checkpoints:
         try:
@@ -151,8 +163,23 @@ def find_start(request: Request, folder: RunFolder, team: Team, log: Log) -> Sta
         if problems:
             log.warn(f"{problems[0]}. Falling back to the previous checkpoint.")
             team.on_root(lambda: _set_aside(checkpoints[0], folder))
-        assert start.state
-        log.say(f"Restarting from {path}, at {age(start.state.time)}.")
+        log.say(f"Restarting from {path}, at {age(start.time)}.")
         return start
     advice = "There is no sound checkpoint to fall back to. Start afresh with --overwrite."
     raise InputError("\n".join([*problems, advice]))
+
+
+def find_start(request: Request, folder: RunFolder, team: Team, log: Log) -> Start | None:
+    """Collective. None if the run is finished. Raises InputError if it may not start."""
+    checkpoints, progress = team.on_root(lambda: _survey(request, folder, log))
+    if progress.finished:
+        return None
+    if checkpoints:
+        start = _resume_first_sound(checkpoints, progress, folder, team, log)
+    else:
+        start = Start(progress.config, None, progress.outputs_stored)
+        if request.restart:
+            log.say(f"There is no checkpoint in {folder.path}: starting afresh.")
+    if progress.reached > start.time:
+        log.say(f"The results reach {age(progress.reached)}; the work up to there is repeated.")
+    return start

@@ -11,7 +11,7 @@ from .config import Config, differences, dump_config, parse_config
 from .errors import InputError
 
 _Section = TypeVar("_Section", bound=BaseModel)
-_FREE_KEYS = ("checkpoint.every", "time.end", "time.outputs")
+_FREE_KEYS = ("checkpoint.every", "checkpoint.at_end", "time.end", "time.outputs")
 _LONGEST_VALUE = 70
 
 
@@ -52,7 +52,7 @@ def continued_config(old: Config, new: Config, reached: float, source: Path) -> 
         raise InputError(
             "\n  ".join([f"the input differs from that of {source}:", *problems])
             + "\nA restart may move time.end later, add later time.outputs, and change "
-            "checkpoint.every. For another run, use --output or --overwrite."
+            "checkpoint.every or checkpoint.at_end. For another run, use --output or --overwrite."
         )
     # What is stored must read back, so it too has to pass the input's checks.
     return merged if merged == new else parse_config(dump_config(merged))

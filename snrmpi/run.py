@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from enum import Enum
 from typing import TYPE_CHECKING
 
+from .errors import DONE, RESUMABLE
 from .parallel import Team
 from .parallel.memory import require_memory
 from .parallel.stopping import StopRequests
@@ -26,6 +27,10 @@ class Outcome(Enum):
     FINISHED = "finished"
     ALREADY_FINISHED = "already finished"
     STOPPED = "stopped early"
+
+    @property
+    def status(self) -> int:
+        return RESUMABLE if self is Outcome.STOPPED else DONE
 
 
 def run(request: Request, team: Team, stop: StopRequests, log: Log, started: float) -> Outcome:
@@ -76,6 +81,12 @@ def run(request: Request, team: Team, stop: StopRequests, log: Log, started: flo
         return Outcome.FINISHED
 
 
+def _show_new_warnings(simulation: Simulation, log: Log) -> None:
+    for warning in simulation.warnings:
+        if warning not in log.warnings:
+            log.warn(warning)
+
+
 def _advance(
     simulation: Simulation,
     recorder: Recorder,
@@ -85,7 +96,8 @@ def _advance(
     checkpoint_every: float,
 ) -> str | None:
     """Run epochs to the end, or until there is a reason to stop, which is returned."""
-    warnings_shown, longest_epoch = 0, 0.0
+    _show_new_warnings(simulation, log)
+    longest_epoch = 0.0
     last_checkpoint = time.monotonic()
     # Deadlines do not count yet: a job that did no epoch would be requeued for ever.
     reason = stop.reason(team)
@@ -96,9 +108,7 @@ def _advance(
         reached_output = simulation.advance()
         longest_epoch = max(longest_epoch, time.monotonic() - began)
         recorder.update_results(simulation, reached_output)
-        for warning in simulation.warnings[warnings_shown:]:
-            log.warn(warning)
-        warnings_shown = len(simulation.warnings)
+        _show_new_warnings(simulation, log)
         log.progress(simulation.progress, f"age {age(simulation.time)}")
         if simulation.finished:
             break

@@ -36,6 +36,7 @@ class Recorder:
         self._folder, self._team, self._started = folder, team, started
         self._input = dump_config(start.config) if team.is_root else ""
         self._outputs_stored = start.outputs_stored
+        self._checkpoint_at_end = start.config.checkpoint.at_end
         self._results_due = False
         self._results_rest_until = 0.0
         self._results_cost = 0.0
@@ -84,9 +85,14 @@ class Recorder:
             self.save_results(simulation)
         began = time.monotonic()
         with self.stopwatch("checkpoint"):
-            # A finished run's results are on the disk, so its checkpoint need not be waited for.
-            state, durable = simulation.state(), not simulation.finished
-            save_checkpoint(self._team, self._folder, self.writer, self._input, state, durable)
+            if self._checkpoint_at_end or not simulation.finished:
+                self._save_checkpoint(simulation)
         self._checkpoint_cost = time.monotonic() - began
+        # Once more, for the final timings.
         if simulation.finished:
             self.save_results(simulation)
+
+    def _save_checkpoint(self, simulation: Simulation) -> None:
+        # A finished run's results are on the disk, so its checkpoint need not be waited for.
+        state, durable = simulation.state(), not simulation.finished
+        save_checkpoint(self._team, self._folder, self.writer, self._input, state, durable)

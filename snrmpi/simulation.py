@@ -58,16 +58,17 @@ class Simulation:
                 self._history = [self._now.shocks]
             # The whole flow comes first: the rate of injection depends on all the mass swept.
             self._ahead = self._follow_flow()
-        future = [snapshot.shocks for epoch in self._ahead for snapshot in epoch[1:]]
-        self.warnings = validity.flow_warnings(config, self._history + future)
+        course = self._history + [each.shocks for epoch in self._ahead for each in epoch[1:]]
+        self.warnings = validity.flow_warnings(config, course)
         self._overloaded = False
 
-        self._mass_range = state.shared["mass_range"] if state else self._find_mass_range(future)
-        self._progress = self._estimate_progress(self._history + future)
+        self._mass_range = state.shared["mass_range"] if state else self._find_mass_range(course)
+        self._progress = self._estimate_progress(course)
         injector = Injector(config, self._mass_range)
         self._shop = Workshop(config, team, Surveyor(config), injector, Mover(), self.stopwatch)
+        stored = state.particles if state else {}
         self._swarms = [
-            Swarm(self._shop, species, state.particles[species.name] if state else Population())
+            Swarm(self._shop, species, stored.get(species.name, Population()), course)
             for species in config.particles.species
         ]
         self._ledger = Ledger(_within("ledger", state.shared)) if state else self._open_ledger()
@@ -91,7 +92,7 @@ class Simulation:
     @property
     def work(self) -> dict[str, int]:
         """This rank's steps, and the vector lanes spent on them."""
-        return dict(zip(WORK, self._shop.mover.work.tolist(), strict=True))
+        return dict(zip(WORK.names or (), self._shop.mover.work.item(), strict=True))
 
     def advance(self) -> bool:
         """One epoch. Returns whether it ended on an output."""
@@ -132,9 +133,9 @@ class Simulation:
                 )
         return epochs
 
-    def _find_mass_range(self, future: list[Shocks]) -> np.ndarray:
+    def _find_mass_range(self, course: list[Shocks]) -> np.ndarray:
         injection = self._config.particles.injection
-        at = {shocks.time: shocks for shocks in self._history + future}
+        at = {shocks.time: shocks for shocks in course}
         times = injection.start, injection.count_until
         masses = np.array([swept_by_site(self._config, at[time]).sum() for time in times])
         if not masses[1] > masses[0]:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,17 +17,15 @@ from .tallies.bins import make_bins
 from .tallies.census import count_spectrum
 from .tallies.crossings import Crossings, density_at_shock, make_crossings
 from .transport.chart import Chart, RemnantChart, recharted
-from .transport.diffusion import injection_energy
-from .transport.field import shock_compression
 from .transport.injection import Injector
+from .transport.levels import Levels
 from .transport.medium import Clock
 from .transport.mover import Mover
 from .transport.regions import Region, Surveyor
-from .transport.splitting import NO_SPLITTING, splitting_levels
 from .transport.tables import make_medium, velocity_jump
 
 if TYPE_CHECKING:
-    from .config import Config
+    from .config import Config, Species
     from .parallel import Team
 
 
@@ -73,14 +70,13 @@ class Workshop(NamedTuple):
 
 
 class Swarm:
-    def __init__(self, shop: Workshop, species: Any, population: Population) -> None:
+    def __init__(
+        self, shop: Workshop, species: Species, population: Population, course: Sequence[Shocks]
+    ) -> None:
         config = shop.config
         self.species, self.population, self._shop = species, population, shop
-        energy, particles = injection_energy(config, species), config.particles
-        self.bins = make_bins(config, energy)
-        focus = (particles.focus_energy or math.inf) * species.charge / energy
-        levels = splitting_levels(shock_compression(config), self.bins.top, focus)
-        self._levels = levels if particles.splitting else NO_SPLITTING
+        self.bins = make_bins(config, config.particles.injection_energy(species))
+        self._levels = Levels(config, species, self.bins.top, course)
 
     def advance(self, epoch: Epoch, watch_shock: bool) -> tuple[np.ndarray, np.ndarray]:
         """Returns the spectrum at the end, and the mean one at the shock by batch if asked for."""
@@ -126,7 +122,8 @@ class Swarm:
             if surveyor.is_whole(epoch.span[1]):
                 reverse_x = epoch.span[0].reverse_radius / epoch.span[0].contact_radius / 2
         new = injector.inject(epoch.span, medium.stream, (team.rank, team.size), reverse_x)
-        return mover.move(itertools.chain(chunks, new), medium, self._levels, crossings)
+        levels = self._levels.at(epoch.span[0].time + epoch.duration / 2)
+        return mover.move(itertools.chain(chunks, new), medium, levels, crossings)
 
     def _at_shock(self, crossings: Crossings, epoch: Epoch) -> np.ndarray:
         sums = self._shop.team.sum(crossings.sums) if len(crossings.sums) else crossings.sums

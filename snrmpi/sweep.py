@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .command import BAD_INPUT, DONE, FAILED, RESUMABLE, Parser, Session, describe, execute
-from .errors import InputError
+from .command import Parser, Session, describe, execute
+from .errors import BAD_INPUT, DONE, FAILED, RESUMABLE, InputError
 from .parallel import Team, solo
 from .parallel.launch import launched_rank
 from .parallel.pool import map_tasks
@@ -45,7 +45,7 @@ def _parser() -> Parser:
 
 def _run_alone(entry: Entry, stop: StopRequests, may_skip: bool) -> _Ending:
     """Run a member on this rank, with its log in its own folder. Never raises."""
-    from .run import Outcome, run
+    from .run import run
     from .storage.atomic import writing
     from .storage.folder import make_folder
 
@@ -64,7 +64,7 @@ def _run_alone(entry: Entry, stop: StopRequests, may_skip: bool) -> _Ending:
             log.say(f"error: {describe(error)}")
             return _Ending(entry.name, FAILED, f"failed: {describe(error)}")
     text = "".join([outcome.value, *(f"\n  warning: {warning}" for warning in log.warnings)])
-    return _Ending(entry.name, RESUMABLE if outcome is Outcome.STOPPED else DONE, text)
+    return _Ending(entry.name, outcome.status, text)
 
 
 def _run_pool(entries: list[Entry], folder: Path, team: Team, stop: StopRequests, log: Log) -> int:
@@ -98,7 +98,7 @@ def _run_pool(entries: list[Entry], folder: Path, team: Team, stop: StopRequests
             record(_Ending(entry.name, DONE, "already finished; skipped"))
     settled = {ending.name for ending in endings}
     pending = [entry for entry in entries if entry.name not in settled]
-    map_tasks(team, work, pending, record, while_idle=lambda: stop.reason(solo()))
+    map_tasks(team, work, pending, record, while_idle=stop.pass_signal_on)
     team.on_root(clear_relay)
 
     statuses = {ending.status for ending in endings}
@@ -113,15 +113,14 @@ def _run_pool(entries: list[Entry], folder: Path, team: Team, stop: StopRequests
 
 def _run_one(entries: list[Entry], index: int, team: Team, stop: StopRequests, log: Log) -> int:
     from .restart import Request
-    from .run import Outcome, run
+    from .run import run
 
     def choose() -> Request:
         if not 0 <= index < len(entries):
             raise InputError(f"--index {index}: the members are numbered 0 to {len(entries) - 1}")
         return entries[index].request()
 
-    outcome = run(team.on_root(choose), team, stop, log, started=stop.started)
-    return RESUMABLE if outcome is Outcome.STOPPED else DONE
+    return run(team.on_root(choose), team, stop, log, started=stop.started).status
 
 
 def _load(arguments: argparse.Namespace, folder: Path) -> list[Entry]:
@@ -146,7 +145,7 @@ def _list(entries: list[Entry]) -> int:
 
 
 def main(session: Session) -> int:
-    arguments = _parser().parse_args()
+    arguments = _parser().read_arguments()
     folder = arguments.output or Path("runs", arguments.sweep.stem)
     if arguments.list:
         return _list(_load(arguments, folder)) if launched_rank() == 0 else DONE

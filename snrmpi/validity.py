@@ -6,9 +6,11 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .constants import EV, YEAR
 from .flow import Shocks
-from .transport.diffusion import coefficient, injection_energy
+from .transport.diffusion import SYNCHROTRON, coefficient, radiates
 from .transport.field import MagneticField
 from .transport.tables import euler_resolution
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from .config import Config
 
 TEST_PARTICLE_SHARE = 0.1
+MANY_COOLING_TIMES = 1000
 
 
 def cooling_time(shocks: Shocks) -> float:
@@ -36,10 +39,26 @@ def flow_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
                 f"the remnant would turn radiative at {late.time / YEAR:.3g} yr, with the shock at "
                 f"{late.forward_speed / 1e5:.3g} km/s, but the hydro has no cooling"
             )
+    history = [shocks for shocks in history if shocks.time >= config.particles.injection.start]
+    if config.losses.synchrotron and any(radiates(config, s) for s in config.particles.species):
+        found += _slowness_warnings(config, history)
     if config.transport.scheme == "euler":
-        start = config.particles.injection.start
-        found += _euler_warnings(config, [shocks for shocks in history if shocks.time >= start])
+        found += _euler_warnings(config, history)
     return found
+
+
+def _slowness_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
+    """Even a cold electron takes ten steps in each cooling time, 1/(λ_s B²)."""
+    field = MagneticField(config)
+    strength = np.array([field.downstream(shocks) for shocks in history])
+    cooling_times = SYNCHROTRON * strength[1:] ** 2 @ np.diff([shocks.time for shocks in history])
+    if cooling_times < MANY_COOLING_TIMES:
+        return []
+    return [
+        f"the field behind the shock reaches {strength.max():.2g} G, and the run lasts "
+        f"{cooling_times:.2g} cooling times of even a slow electron, so it will be slow; check "
+        "the field, or leave out the electrons"
+    ]
 
 
 def _euler_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
@@ -64,7 +83,7 @@ def _euler_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
                     "which steepens the spectrum"
                 )
             if (ratio := speed**2 * step / (2 * kappa)) > 1:
-                lowest = ratio * injection_energy(config, species) / EV
+                lowest = ratio * config.particles.injection_energy(species) / EV
                 found["energy"] = (
                     f"the {species.name} injection energy is below the lowest that the Euler "
                     f"step allows {when}, about {lowest:.3g} eV"

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import flow, jit
+from .errors import InputError
 from .state import PARTICLE
 from .tallies import fixed
 from .tallies.bins import Bins
 from .tallies.census import Census, Grid, count_all, count_spectrum, find_extents
 from .tallies.crossings import make_crossings
-from .transport.medium import Clock, Law, Medium, Smearing
+from .transport.levels import NO_SPLITTING
+from .transport.medium import ESCAPED, INTERFACE, REGION, REGIONS, Clock, Law, Medium, Smearing
 from .transport.mover import Mover
 from .transport.random import Stream
-from .transport.splitting import NO_SPLITTING
 
 if TYPE_CHECKING:
     from .parallel import Team
@@ -25,10 +26,13 @@ if TYPE_CHECKING:
 def _call_every_kernel() -> None:
     flow.warm_up()
     nobody, bins, line = np.zeros(0, PARTICLE), Bins(0.0, 1.0, 1), np.zeros(2)
-    table, law = np.zeros((0, 4), np.float32), Law(0.0, 0.0, 0.0, 0.0, False)
+    table, law = np.zeros((0, 4), np.float32), Law(0.0, 0.0, 0.0, 0.0, False, False)
     smearing, stream = Smearing(0.0, 0.0, 0.0, 0.0), Stream(0, 0, 0, 0)
-    medium = Medium(table, table, table, table, law, smearing, stream, Clock(1.0, 1.0), 1.0)
-    list(Mover().move([], medium, NO_SPLITTING, make_crossings(bins, False)))
+    regions, interfaces = np.zeros(REGIONS, REGION), np.zeros(REGIONS, INTERFACE)
+    medium = Medium(table, table, regions, interfaces, law, smearing, stream, Clock(1.0, 1.0), 1.0)
+    escaped = np.zeros(1, PARTICLE)
+    escaped["region"] = ESCAPED
+    list(Mover().move([escaped], medium, NO_SPLITTING, make_crossings(bins, False)))
     sheet, block = fixed.zeros(1, 1), fixed.zeros(1, 1, 1)
     grid = Grid(line, line, line, np.zeros((0, 3)), 0, 0)
     count_all(nobody, bins, grid, Census(sheet, sheet, block, block, sheet))
@@ -43,6 +47,8 @@ def _load() -> None:
 
 def prepare_kernels(team: Team) -> None:
     """Collective. With an empty cache rank 0 compiles alone, even where locks do not work."""
+    if team.max(jit.numba_config.DISABLE_JIT):
+        raise InputError("NUMBA_DISABLE_JIT is set, but the kernels only run compiled; unset it")
     if team.rank == 0 or jit.cache_is_ready():
         _load()
     team.barrier()

@@ -12,8 +12,8 @@ from snrmpi.parallel import solo
 from snrmpi.simulation import Simulation, prepare_kernels
 from snrmpi.tallies.bins import Bins
 from snrmpi.tallies.crossings import make_crossings
+from snrmpi.transport.levels import NO_SPLITTING
 from snrmpi.transport.mover import Mover
-from snrmpi.transport.splitting import NO_SPLITTING
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 FOKKER_PLANCK = json.loads((Path(__file__).parent / "data/fokker_planck.json").read_text())["rows"]

@@ -8,6 +8,8 @@ from snrmpi import constants as cgs
 from snrmpi.errors import InputError
 from snrmpi.flow.ejecta import make_ejecta, moment
 from snrmpi.jit import kernel
+from snrmpi.parallel import solo
+from snrmpi.simulation import Simulation
 from snrmpi.tallies import fixed
 
 SMALL = "particles.species=proton", "particles.count=2e4"
@@ -35,6 +37,15 @@ def test_no_weight_is_lost_when_a_step_crosses_several_levels():
     # Levels are 0.023 apart in u, and these steps gain about as much on average.
     results = simulate(planar(1e4, *SMALL, "flow.compression=1.1", "transport.step_scale=4"))
     assert_weight_is_kept(results)
+
+
+def test_a_burst_of_clones_outgrows_the_queues_and_loses_nothing():
+    # A focus below the injection splits everyone five times at once; the sixth level is u = 0.
+    simulation = finish(planar(20, *SMALL, "particles.focus_energy=1 GeV"))
+    records = np.concatenate(simulation.state().particles["proton"].chunks)
+    assert records["level"].min() == 5
+    assert records["weight"].sum(dtype=float) == 2e4
+    assert len(np.unique(records[["batch", "stream", "draws"]])) == len(records) >= 32 * 2e4
 
 
 @pytest.mark.parametrize("override", ["flow.gamma=1.1", "flow.gamma=5/3", "field.ejecta=ambient"])
@@ -211,6 +222,16 @@ def test_normalisation_and_the_warning_for_too_many_cosmic_rays():
 def test_warning_for_a_radiative_remnant(age, warned):
     simulation = finish(configure("ism_kB10", "particles.count=10", f"time={{end: {age}}}"))
     assert any("radiative" in warning for warning in simulation.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("strength", "species", "warned"),
+    [("1 G", "electron", False), ("30 G", "electron", True), ("30 G", "proton", False)],
+)
+def test_warning_for_a_wind_field_that_makes_electrons_slow(strength, species, warned):
+    field = f"field={{strength: {strength}, profile: wind}}"
+    simulation = Simulation(configure("csm_kB10", field, f"particles.species={species}"), solo())
+    assert any("will be slow" in warning for warning in simulation.warnings) == warned
 
 
 @pytest.mark.parametrize("model", ["ism_kB10", "planar_shock"])

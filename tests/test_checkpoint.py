@@ -1,5 +1,6 @@
 """The checkpoint file by itself, with a made-up state."""
 
+import fcntl
 import json
 import os
 import shutil
@@ -12,7 +13,7 @@ from checkpoint_ranks import load_and_compare, made_up_state, save, sorted_bytes
 from conftest import ROOT, launcher, run_python
 
 from snrmpi.errors import InputError, RunError
-from snrmpi.parallel import solo
+from snrmpi.parallel import Team, solo
 from snrmpi.storage import checkpoint, read_results, write_results
 from snrmpi.storage.checkpoint_layout import read_header
 from snrmpi.storage.format import DamagedFileError
@@ -93,9 +94,39 @@ def test_a_newer_format_is_not_taken_for_damage(tmp_path):
         assert not isinstance(caught.value, DamagedFileError)
 
 
-def test_a_write_that_silently_does_nothing_is_caught(tmp_path, monkeypatch):
+def test_reading_needs_no_option_for_locks(tmp_path, monkeypatch):
+    """h5py refuses `locking` with HDF5 1.12.0, and before 1.10.7, as some sites have."""
+
+    def old_file(*arguments, file=h5py.File, **options):
+        if "locking" in options:
+            raise ValueError("this HDF5 has no options for locks")
+        return file(*arguments, **options)
+
     save(solo(), tmp_path, made_up_state(3))
-    monkeypatch.setattr(type(solo()), "write_blocks", lambda *arguments: None)
+    monkeypatch.setattr(h5py, "File", old_file)
+    load_and_compare(solo(), tmp_path / "checkpoint.h5", 3)
+
+
+def test_a_file_that_h5py_has_open_is_not_taken_for_damaged(unbroken):
+    """HDF5 refuses to open a file twice in one process with different options for locks."""
+    with h5py.File(unbroken / "results.h5") as file:
+        assert list(read_results(unbroken)[1]["time"].values) == list(file["time"])
+
+
+def test_reading_takes_no_lock_whatever_the_environment_asks(tmp_path):
+    save(solo(), tmp_path, made_up_state(3))
+    with (tmp_path / "checkpoint.h5").open("rb") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        run_python(SCRIPT, "load", tmp_path, 3, env={"HDF5_USE_FILE_LOCKING": "TRUE"})
+
+
+@pytest.mark.parametrize("written", [slice(0, 0), slice(0, 1), slice(1, 2)])
+def test_a_write_that_silently_loses_an_end_is_caught(tmp_path, monkeypatch, written):
+    def write_part(team, name, blocks, write=Team.write_blocks):
+        write(team, name, [(at + 32 * written.start, block[written]) for at, block in blocks])
+
+    save(solo(), tmp_path, made_up_state(3))
+    monkeypatch.setattr(Team, "write_blocks", write_part)
     with pytest.raises(RunError, match="not all was written"):
         save(solo(), tmp_path, made_up_state(4))
     load_and_compare(solo(), tmp_path / "checkpoint.h5", 3)
@@ -122,3 +153,20 @@ def test_a_full_disk_is_reported_once(tmp_path, ranks, hidden, size):
     assert done.stderr.count(f"cannot write {tmp_path / 'checkpoint.h5'}") == 1
     assert "Traceback" not in done.stderr
     assert "space" in done.stderr or "disk" in done.stderr
+
+
+KEEP_THE_ERROR = """
+import gc, sys
+from snrmpi.storage import read_results
+try:
+    read_results(sys.argv[1])
+except Exception as error:
+    error.itself = error
+    print(error)
+gc.freeze()
+"""
+
+
+def test_an_error_that_outlives_python_does_not_crash_hdf5(tmp_path):
+    (tmp_path / "results.h5").touch()
+    assert "is damaged" in run_python("-c", KEEP_THE_ERROR, tmp_path).stdout

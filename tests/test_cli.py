@@ -106,12 +106,32 @@ def test_a_launcher_that_mpi_cannot_join_is_refused(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_mpich_runs_within_a_slurm_step_that_offers_pmix(tmp_path, ranks):
+    """As in the shell of `srun --pty bash`, at a site whose default is PMIx."""
+    if uses_open_mpi():
+        pytest.skip("Open MPI takes up the offer")
+    step = {"PMIX_NAMESPACE": "slurm.pmix.7.0", "PMIX_RANK": "0", "SLURM_STEP_NUM_TASKS": "1"}
+    assert f"on {ranks} rank" in run_snrmpi(SMALL, cwd=tmp_path, ranks=ranks, env=step).stdout
+
+
+@pytest.mark.parametrize(("flag", "said"), [("--version", "snrmpi "), ("--help", "usage: ")])
+def test_many_ranks_answer_a_question_once(flag, said):
+    lines = run_snrmpi(flag, ranks=2).stdout.splitlines()
+    assert sum(line.startswith(said) for line in lines) == 1
+
+
 def test_without_an_mpi_library_only_one_rank_runs(tmp_path, unbroken):
     refused = run_python(*without("mpi4py"), SMALL, cwd=tmp_path, ranks=2, status=2)
     assert refused.stderr.count("no MPI library") == 1
     done = run_python(*without("mpi4py"), SMALL, "--output", tmp_path)
     assert "pip install mpich" in done.stderr
     assert_same_bits(tmp_path, unbroken)
+
+
+def test_running_without_the_compiler_is_refused(tmp_path):
+    done = run_snrmpi(SMALL, cwd=tmp_path, env={"NUMBA_DISABLE_JIT": "1"}, status=2)
+    assert "unset it" in done.stderr
 
 
 def test_a_terminal_gets_a_bar_even_behind_mpirun(tmp_path):

@@ -17,23 +17,25 @@ SAME_AS_MAIN = {
     "flow.ejecta.energy": "1.0e51 erg|1E+51erg|1.0d51 erg|1D51 ergs|1 foe|1foe|1e44 J|10^51 erg"
     "|1×10⁵¹ erg|10**51 erg|0.1e52 erg",
     "flow.ejecta.mass": "3.5Msun|3.5 M_sun|3.5 solMass|3.5 M☉|3.5 msun|7/2 Msun|3.5 solar masses"
-    "|3.5\u00a0Msun|3.5\u202fM_\\odot",
+    "|3.5\u00a0Msun|3.5\u202fM_\\odot|3.5 M ☉|3.5 M sun|\u200e3.5 Msun",
     "field.strength": "10uG|10 \u00b5G|10 \u03bcG|10 muG|1 nT|1nT|1e-5 G|0.01 mG|10 microgauss"
-    "|1e−5 Gauss|+10. uG|.01 mG",
+    "|1e−5 Gauss|+10. uG|.01 mG|10 micro gauss|0.01 milli-Gauss",
     "flow.ambient.density": "2.34e-24 g cm^-3|2.34e-24 g/cc|2.34e-24g/cm^3|2.34e-24 g cm⁻³"
     "|2.34d-24 g/cm**3|2.34e-21 kg/m3|1 cm^-3|1 cm-3|1/cc|1 /cm3|1 1/cm3|1e6 m-3|1 cm^(-3)"
-    "|1 1 / cm3|1 per cc|2.34e-24 g.cm-3|2.34e-24 g cm$^{-3}$",
+    "|1 1 / cm3|1 per cc|2.34e-24 g.cm-3|2.34e-24 g cm$^{-3}$|1 cc^-1|2.34e\u201024 g cm\u20113",
     "flow.ambient": "{density: 2 cm^-3, mass_per_particle: 1.17e-24 g, kind: Uniform}",
-    "flow.gamma": "5 / 3|1.6666666666666667|1.667|1.67",
+    "flow.gamma": "5 / 3|5.d0/3.d0|5e2/0.3E3|1.6666666666666667|1.667|1.67",
     "particles.count": "1_000_000|1000000|1.0e6|1d6|1E+06",
     "particles.seed": "01|+1|1.0",
-    "particles.species": "proton,electron|[Proton, ELECTRON]|protons, electrons",
+    "particles.species": "proton,electron|[Proton, ELECTRON]|protons, electrons"
+    "|[{name: proton, abundance: null}, electron]",
     "particles.injection.energy": "1000 GeV|1e12eV|1 TeV/c|1 tev",
-    "diffusion.kind": "Bohm|BOHM|'bohm'|null",
+    "diffusion.kind": "Bohm|BOHM|'bohm'|null|NULL|~",
     "losses.synchrotron": "True|yes|ON|.true.",
     "checkpoint.every": "600 s|10 minutes|1/6 h|600 sec",
     "time.outputs": "[3e10 s, 1e10 s, 2e10 s, 1e10 s, 5e10 s]|1e10 s,2e10 s, 3e10 s"
-    "|{from: 1e10 s, to: 3e10 s, count: 3}|[{from: 1e10 s, to: 3e10 s, step: 1e10 s}]",
+    "|{from: 1e10 s, to: 3e10 s, count: 3}|[{from: 1e10 s, to: 3e10 s, step: 1e10 s}]"
+    "|{from: 1e10 s, to: 3e10 s, count: 3, step: null, spacing: null}",
 }
 
 
@@ -77,10 +79,17 @@ def test_units_read_without_astropy_agree_with_it():
 
 
 def test_prefixed_units_rest_on_our_constants():
-    ends = ["2000 yr", "2 kyr", "2000 years", "0.002 Myr", "730500 days", "730500d"]
+    ends = ["2000 yr", "2 kyr", "2000 years", "0.002 Myr", "0.002 Myrs", "730500 days", "730500d"]
     assert {parse_config(MINIMAL, [f"time.end={end}"]).time.end for end in ends} == {6.31152e10}
     config = parse_config(MINIMAL, ["field.reference_radius=0.001 kpc"])
     assert config.field.reference_radius == constants.PARSEC
+
+
+def test_light_years_and_atomic_mass_units():
+    settings = ["field.reference_radius=1 ly", "flow.ambient.mass_per_particle=1 amu"]
+    config = parse_config(MINIMAL, settings)
+    assert config.field.reference_radius == pytest.approx(constants.C * constants.YEAR)
+    assert config.flow.ambient.mass_per_particle == pytest.approx(1.660539e-24, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("seed", ["010", "0", str(2**64 - 1)])
@@ -132,6 +141,10 @@ def test_encodings(encoding, line_end, tmp_path):
     file = tmp_path / "mon modèle.yaml"
     file.write_bytes(text.replace("  kind", "\u00a0 kind").replace("\n", line_end).encode(encoding))
     assert load_config(file) == load_config(MAIN)
+
+
+def test_page_breaks_pasted_from_a_paper():
+    assert parse_config(f"# p. 3\fp. 4\n\f\n{MINIMAL}") == parse_config(MINIMAL)
 
 
 def test_anchors_merges_and_empty_sections():

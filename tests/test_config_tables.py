@@ -42,6 +42,11 @@ def assert_is_the_bubble(config):
         CLEAN.replace("e-", "D-").upper(),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Bubble of SN 1987A, model 2\n\n" + CLEAN + "\n# the end\n",
+        "2024-01-05,12:00\n15 Msun, 3 Myr\n" + CLEAN,
+        "E 1e51 3.5\n" + CLEAN.replace(",", " "),
+        CLEAN.replace(",", " ").replace(".", ","),
+        '"radius\n[pc]","density\n[g/cm3]",note\n' + ROWS.replace("\n", ',"see\nabove"\n'),
+        CLEAN.replace("\n", ',"\n'),  # ditto marks
         "SN 1006\n" + CLEAN.replace(",", " "),
         "".join(
             f',"{line}"\n'.replace(",", '","').removeprefix('"') for line in CLEAN.splitlines()
@@ -69,6 +74,11 @@ def test_encodings(load, encoding):
 def test_stated_units(load):
     for table in (ROWS, "radius,density\n" + ROWS, "My bubble\n" + ROWS, CLEAN):
         assert_is_the_bubble(load(table, UNITS))
+
+
+def test_number_densities_in_a_list_without_brackets(load):
+    table = "{kind: table, radius: '0.5 pc, 2 pc, 2 pc', density: '0.01 /cc, 0.01 /cc, 2 /cc'}"
+    assert_is_the_bubble(load("", [f"flow.ambient={table}"]))
 
 
 def test_ecsv_as_astropy_writes_it(load, tmp_path):
@@ -104,6 +114,10 @@ def test_the_resolved_input_holds_the_table(load, tmp_path):
         (CLEAN.replace("4.68e-24", "NaN"), "line 4: density 'NaN' must be a finite"),
         (CLEAN.replace("4.68e-24", "0"), "line 4: density '0' must be above 0"),
         (CLEAN + "1,1e-24\n", "line 5: radius '1 pc' is out of order"),
+        (CLEAN.replace("0.5", "-0.5"), "line 2: radius '-0.5' must not be negative"),
+        ('"r\n[pc]",n [cm-3]\n1,2\n2,0\n', "line 4: density '0'"),
+        ("r [pc],n [cm-3]\n1,2 500\n", "line 2: density '2 500'"),
+        (CLEAN + CLEAN, "line 5"),
         (CLEAN + "Total,3\n", "line 5"),
         (CLEAN.replace("4.68e-24", "1"), "must be from"),
         ("# %ECSV 1.0\n# ---\n# datatype: [\nr n\n1 2\n", "not valid ECSV"),

@@ -1,10 +1,13 @@
 """The cache of compiled code, tried on a copy of the package with one small kernel."""
 
 import os
+import re
 import shutil
 
 import pytest
 from conftest import ROOT, Job
+
+from snrmpi import jit
 
 PROGRAM = """
 from snrmpi import jit
@@ -53,6 +56,15 @@ def test_a_change_in_a_callee_is_noticed(start, tmp_path):
     callee = tmp_path / "snrmpi/tallies/fixed.py"
     callee.write_text(callee.read_text().replace("* 2.0**20", "* 2.0**10"))
     assert outcome(start()) == (2**10, "compiled")
+
+
+def test_the_cache_is_keyed_on_every_source_of_compiled_code():
+    package = ROOT / "snrmpi"
+    keyed = {path for pattern in jit.KERNEL_SOURCES for path in package.glob(pattern)}
+    marks = re.compile(r"^@(kernel|inline|intrinsic)", re.MULTILINE)
+    compiled = {path for path in package.rglob("*.py") if marks.search(path.read_text())}
+    assert package / "transport/simd/vector.py" in compiled
+    assert compiled <= keyed
 
 
 def test_an_unwritable_cache_gives_way_to_another_or_to_none(start, tmp_path):

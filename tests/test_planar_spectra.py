@@ -140,7 +140,7 @@ def test_loss_limited_cut_off_of_zirakashvili_and_aharonian():
     bins = (centres > exact) & (centres < 2.5 * exact)
 
     def shape(energy, height, cutoff):
-        x = energy / cutoff
+        x = energy / abs(cutoff)
         return height + 1.8 * np.log1p(0.66 * x**2.5) - x**2
 
     measured = np.log((centres * results["electron/shock_spectrum"][-1])[bins])

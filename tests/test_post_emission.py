@@ -11,7 +11,7 @@ from naima.models import InverseCompton, PionDecay, Synchrotron
 
 from snrmpi import theory
 from snrmpi_post.emission.observations import SED
-from snrmpi_post.emission.processes import pion_decay, synchrotron
+from snrmpi_post.emission.processes import inverse_compton, pion_decay, synchrotron
 from snrmpi_post.emission.shells import Shells, projection
 from snrmpi_post.emission.tables import profile_table, spectrum_table
 
@@ -68,6 +68,32 @@ def test_each_shell_radiates_what_its_electrons_lose_whatever_bins_are_empty():
     loss = [CENTRES / theory.synchrotron_time(CENTRES * u.eV.to(u.erg), b) for b in fields[:2]]
     # The loss formula is for a pitch angle drawn at random, as naima's field is.
     np.testing.assert_allclose(power, [*np.sum(numbers[:2] * loss, axis=1), 0], rtol=0.01)
+
+
+def klein_nishina_rate(photon, temperature):
+    """Blumenthal & Gould (1970), eq. 2.48, over a grey body of 1 eV/cm³ and `per_momentum`."""
+    rest = (const.m_e * const.c**2).to_value(u.eV)
+    thermal = (const.k_B * temperature).to_value(u.eV)
+    seed = thermal * np.geomspace(1e-4, 40, 300)[:, None]
+    density = 15 / (np.pi * thermal) ** 4 * seed**2 / np.expm1(seed / thermal)
+    left = np.geomspace(max(EDGES[0] - photon, photon * 1e-10), EDGES[-1] - photon, 2000)
+    electron = photon + left
+    recoil = photon / left
+    q = np.minimum(recoil * rest**2 / (4 * seed * electron), 1)
+    shape = 2 * q * np.log(q) + (1 - q) * (1 + 2 * q + recoil**2 / (2 + 2 * recoil))
+    scale = 0.75 * (const.sigma_T * const.c).cgs.value * (rest / electron) ** 2
+    by_electron = scale * trapezoid(density * shape, np.log(seed[:, 0]), axis=0)
+    return trapezoid(per_momentum(electron) * by_electron * left, np.log(left))
+
+
+@pytest.mark.parametrize("temperature", [2.7, 3000, 1e6] * u.K)
+def test_inverse_compton_agrees_with_the_klein_nishina_cross_section(temperature):
+    photons = np.array([1e8, 1e11, 1e12, 1.07e13, 0.99e14, 1e14])  # on bin edges and off them
+    seeds = [["grey body", temperature, 1 * u.eV / u.cm**3]]
+    expected = [klein_nishina_rate(photon, temperature) for photon in photons]
+    # naima's kernel is a fit that is good to 1%.
+    rate = inverse_compton(EDGES, binned()[None], seeds, photons)[0]
+    np.testing.assert_allclose(rate, expected, rtol=0.01)
 
 
 def test_a_nucleus_shines_as_its_nucleons_in_each_shells_own_gas():

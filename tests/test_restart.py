@@ -12,11 +12,15 @@ import pytest
 from conftest import assert_same_bits, run_snrmpi
 from small_runs import SMALL, StopAfter, run_here, run_to_output, snapshot
 
+from snrmpi.config import parse_config
 from snrmpi.errors import InputError, RunError
 from snrmpi.run import Outcome
 from snrmpi.storage import folder as folder_module
 from snrmpi.storage import read_results
+from snrmpi.storage.checkpoint_layout import read_header
 from snrmpi.storage.folder import RunFolder
+
+NO_FINAL = "checkpoint.at_end=false"
 
 
 @pytest.fixture(scope="module")
@@ -135,6 +139,45 @@ def test_the_end_moves_later(tmp_path, unbroken):
     ]
     run_here(tmp_path / "planned", later[0], *planned)
     assert_same_bits(tmp_path / "moved", tmp_path / "planned")
+
+
+def test_without_a_final_checkpoint_a_run_is_still_finished(tmp_path, unbroken):
+    run_here(tmp_path, NO_FINAL)
+    assert set(snapshot(tmp_path)) == {".lock", "results.h5"}
+    assert_same_bits(tmp_path, unbroken)
+    assert read_results(tmp_path)[1].keys() == read_results(unbroken)[1].keys()
+    for overrides in ([NO_FINAL], []):
+        assert run_here(tmp_path, *overrides, restart=True)[0] is Outcome.ALREADY_FINISHED
+
+
+@pytest.mark.parametrize(("at_stop", "at_end"), [("false", "true"), ("true", "false")])
+def test_a_stop_always_checkpoints_and_a_restart_may_change_at_end(tmp_path, at_stop, at_end):
+    run_here(tmp_path, f"checkpoint.at_end={at_stop}", epochs=3)
+    assert "Restarting from" in run_here(tmp_path, f"checkpoint.at_end={at_end}", restart=True)[1]
+    assert (read_header(tmp_path / "checkpoint.h5").time == 4e9) == (at_end == "true")
+
+
+@pytest.mark.parametrize("how", ["starting afresh", "Restarting from"])
+def test_the_end_moves_later_without_a_final_checkpoint(stopped, tmp_path, unbroken, how):
+    kept = shutil.copytree(unbroken, tmp_path / "kept")
+    assert "repeated" not in run_here(kept, "time.end=6e9 s", restart=True)[1]
+
+    run_here(stopped, NO_FINAL, **{"overwrite" if "afresh" in how else "restart": True})
+    log = run_here(stopped, NO_FINAL, "time.end=6e9 s", restart=True, epochs=2)[1]
+    assert how in log
+    assert "The results reach 126.75 yr; the work up to there is repeated" in log
+    # The old results stand until the new ones have caught up.
+    assert_same_bits(stopped, unbroken)
+    run_here(stopped, NO_FINAL, "time.end=6e9 s", restart=True)
+    assert_same_bits(stopped, kept)
+
+
+def test_a_checkpoint_from_before_the_end_moved_stands_for_the_longer_run(tmp_path, unbroken):
+    folder = shutil.copytree(unbroken, tmp_path / "run")
+    run_here(folder, NO_FINAL, "time.end=6e9 s", restart=True)
+    assert "already finished" in run_snrmpi(folder / "checkpoint.h5").stdout
+    branch = run_snrmpi(folder / "checkpoint.h5", "--check", "--output", tmp_path / "branch")
+    assert parse_config(branch.stdout).time.end == 4e9
 
 
 @pytest.mark.parametrize("damage", [spoil_a_particle, lambda path: os.truncate(path, 3000)])

@@ -4,6 +4,7 @@ import math
 import multiprocessing
 import os
 import signal
+import subprocess
 import time
 
 import numpy as np
@@ -40,6 +41,28 @@ def test_a_signal_to_the_launcher(tmp_path, unbroken, name):
         job.send_signal(signal.Signals[name])
         assert job.finish().returncode == 75
     assert_resumes(tmp_path, unbroken)
+
+
+BLOCKED_IN_C = """
+import ctypes, sys
+from snrmpi.parallel.stopping import StopRequests
+
+read, byte = ctypes.CDLL(None).read, ctypes.create_string_buffer(1)
+StopRequests().catch_signals()
+print("ready", flush=True)
+sys.exit(read(0, byte, 1) != 1)
+"""
+
+
+def test_a_signal_does_not_fail_a_librarys_system_call():
+    """Python retries a call that a signal has interrupted. MPI-IO and HDF5 need not."""
+    with Job("-c", BLOCKED_IN_C, stdin=subprocess.PIPE) as job:
+        assert job.stdout.readline() == "ready\n"
+        for number in (signal.SIGUSR1, signal.SIGTERM) * 10:
+            time.sleep(0.01)
+            job.send_signal(number)
+        job.communicate("x")
+        assert job.returncode == 0
 
 
 def test_each_job_gets_somewhere_however_short_its_time(tmp_path):

@@ -14,6 +14,8 @@ from snrmpi import spectra
 from snrmpi.storage import read_results
 
 NAMES = ["strength-3uG", "strength-10uG", "strength-20uG"]
+# As srun gives them on Linux.
+KILLED_BY_KILL, KILLED_BY_USR1 = 137, 138
 
 
 @pytest.fixture
@@ -59,6 +61,55 @@ def test_a_signal_to_one_worker_stops_the_pool_and_members_resume(sweep, unbroke
     assert_same_bits(folder / NAMES[1], unbroken)
 
 
+WATCHED_POOL = """
+import os, sys
+from snrmpi import sweep
+from snrmpi.command import execute
+
+def stat(path, *arguments, stat=os.stat, **options):
+    if str(path).endswith(".stop") and sweep.launched_rank() == 0:
+        print("rank 0 looked", file=sys.stderr)
+    return stat(path, *arguments, **options)
+
+os.stat = stat
+execute(sweep.main)
+"""
+
+
+def test_an_idle_rank_does_not_poll_the_file_system(sweep):
+    done = run_python("-c", WATCHED_POOL, sweep, cwd=sweep.parent, ranks=2)
+    assert "[3/3]" in done.stdout
+    assert "looked" not in done.stderr
+
+
+SIGNALLED_POOL = """
+import signal
+from snrmpi import sweep
+from snrmpi.command import execute
+
+def main(session):
+    if session.join().is_root:
+        signal.raise_signal(signal.SIGUSR1)
+    return sweep.main(session)
+
+execute(main)
+"""
+
+
+def test_a_signal_to_the_idle_rank_stops_the_pool(sweep):
+    folder = sweep.parent / "out"
+    done = run_python("-c", SIGNALLED_POOL, sweep, "--output", folder, ranks=2, status=75)
+    assert done.stdout.count("not started") == 2
+    assert not (folder / ".stop").exists()
+
+
+def test_members_without_a_final_checkpoint_count_as_finished(sweep):
+    run_sweep(sweep, "--set", "checkpoint.at_end=false")
+    assert not list(sweep.parent.rglob("checkpoint*"))
+    assert run_sweep(sweep).stdout.count("skipped") == 3
+    assert all(Table.read(sweep.parent / "runs/fields/summary.ecsv")["finished"])
+
+
 def test_one_member_runs_on_all_ranks(sweep, unbroken):
     listed = run_sweep(sweep, "--list").stdout.splitlines()
     assert [line.split("\t")[:2] for line in listed] == [[str(i), NAMES[i]] for i in range(3)]
@@ -79,7 +130,7 @@ def test_bad_input_in_all_members_or_in_one(sweep):
     assert list(table["finished"]) == [False, True]
 
 
-@pytest.mark.parametrize("status", [0, 1, 75])
+@pytest.mark.parametrize("status", [0, 1, 75, KILLED_BY_USR1, KILLED_BY_KILL])
 @pytest.mark.parametrize(
     ("template", "job"), [("run", "12"), ("sweep_pool", "12"), ("sweep_array", "10_2")]
 )
@@ -95,6 +146,7 @@ def test_templates_pass_arguments_on_and_requeue_only_if_resumable(tmp_path, tem
         capture_output=True,
         text=True,
     )
-    expected = arguments + (["scontrol", "requeue", job] if status == 75 else [])
+    resumable = status in (75, KILLED_BY_USR1)
+    expected = arguments + (["scontrol", "requeue", job] if resumable else [])
     assert done.stdout.splitlines()[-len(expected) :] == expected
     assert done.returncode == status

@@ -8,24 +8,24 @@ import numpy as np
 import pytest
 
 from snrmpi.state import PARTICLE
-from snrmpi.transport import lanes, random, simd
+from snrmpi.transport import lanes, simd
 
 
 def elementwise(function, values):
     @numba.njit
-    def apply(records):
+    def apply(records, ends):
         for start in range(0, len(records), simd.WIDTH):
             old = lanes.load(records, start)
             new = lanes.Outcome(
                 function(old.x), old.region, old.u, old.mu, old.time_left, old.draws
             )
-            lanes.store(records, start, old, new)
+            simd.deal_words(records, ends, simd.bits(0), lanes.words_of(old, new))
 
     raw = np.random.default_rng(0).integers(0, 256, len(values) * PARTICLE.itemsize, np.uint8)
     records = raw.view(PARTICLE)
     records["x"] = values
     before = records.copy()
-    apply(records)
+    apply(records, np.zeros(1, np.int64))
     before["x"] = records["x"]
     assert before.tobytes() == records.tobytes()
     return records["x"], apply
@@ -61,8 +61,8 @@ def philox(counter, key, records):
         simd.bits(counter[2]),
         simd.bits(counter[3]),
     )
-    words = random.philox(words, key[0], key[1])
-    simd.store_words(records, 0, words + words)
+    words = simd.philox(words, key[0], key[1])
+    simd.deal_words(records, np.zeros(1, np.int64), simd.bits(0), words + words)
 
 
 @pytest.mark.parametrize(

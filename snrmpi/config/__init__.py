@@ -4,11 +4,13 @@ from ..errors import InputError
 from .dump import differences, dump_config
 from .load import load_config, parse_config
 from .schema import Config
+from .species import Species
 from .sweep import Sweep, load_sweep
 
 __all__ = [
     "Config",
     "InputError",
+    "Species",
     "Sweep",
     "differences",
     "dump_config",

@@ -17,24 +17,29 @@ from . import limits
 from .text import shown, tidy
 
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_NOT_TEXT = r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"  # which YAML forbids
+NULLS = ("~", "null", "Null", "NULL")
 _TOO_DEEP = f"nested deeper than the limit of {limits.YAML_DEPTH} levels"
 
 
 def read_yaml(text: str) -> Any:
     """The one document in the text; "" if there is none."""
-    text = tidy(text)
+    # YAML ends lines at these three as well, and messages must count lines as it does.
+    text = re.sub("[\x85\u2028\u2029]", "\n", tidy(text))
     if indent := re.search(r"^ *\t[ \t]*[^\s#].*", text, re.MULTILINE):
-        line = text.count("\n", 0, indent.start()) + 1
-        raise InputError(
-            f"line {line}: {shown(indent[0].strip())} is indented with a tab; use spaces"
-        )
-    text = text.replace("\t", " ")
+        raise InputError(f"{_found(indent)} is indented with a tab; use spaces")
+    text = re.sub(r"[\t\v\f]", " ", text)
+    if control := re.search(_NOT_TEXT, text):
+        raise InputError(f"{_found(control)} is not text; remove it, and save the file as UTF-8")
     try:
         return _Builder(text).document()
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_message(error, text.split("\n"))) from None
-    except (yaml.YAMLError, UnicodeError):
-        raise InputError("holds a character that is not text; save it as UTF-8") from None
+
+
+def _found(match: re.Match[str]) -> str:
+    line = match.string.count("\n", 0, match.start()) + 1
+    return f"line {line}: " + shown(match[0].strip(" \t"))
 
 
 def _syntax_message(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
@@ -44,9 +49,12 @@ def _syntax_message(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
     if error.context_mark and re.search("flow|quoted|simple key", error.context or ""):
         mark = error.context_mark  # where the bracket, quote or key began
     row = min(mark.line if mark else 0, len(lines) - 1)
+    where = f"line {row + 1}: {shown(lines[row].strip())}"
+    if re.match(r"[^#]*[0-9]\s*\]\s*[^\W\d]", lines[row]):
+        return f"{where} has a unit after its list; give each entry its unit, as in [1 pc, 2 pc]"
     return (
-        f"line {row + 1}: {shown(lines[row].strip())} is not valid YAML ({error.problem}); check "
-        "the indentation, the brackets, and that each key is followed by a colon and a space"
+        f"{where} is not valid YAML ({error.problem}); check the indentation, the brackets, "
+        "and that each key is followed by a colon and a space"
     )
 
 
@@ -94,7 +102,7 @@ class _Builder:
                 self.refuse_decimal_comma(path, in_list=True)
                 value.append(self.node((*path, "")))
         else:
-            null = not event.style and event.value in ("~", "null", "Null", "NULL")
+            null = not event.style and event.value in NULLS
             value = None if null else event.value
         if event.anchor:
             self.anchors[event.anchor] = value, self.values - before

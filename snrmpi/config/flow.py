@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from ..constants import C
 from . import limits, units
-from .lists import ListOf
+from .lists import ListOf, entries_of
 from .numerals import split_number
 from .section import KeyProblem, Section, by_kind, key, required
 from .values import Integer, Number, Quantity
@@ -105,6 +105,12 @@ class Table(_Ambient):
     density: Annotated[tuple[float, ...], ListOf(_DENSITY, limits.TABLE_ROWS, least=1)] = required(
         "The density or number density at each radius. Or give `file`."
     )
+
+    @classmethod
+    def prepare(cls, written: dict[str, Any]) -> dict[str, Any]:
+        if "density" in written:
+            written = written | {"density": entries_of(written["density"])}
+        return super().prepare(written)
 
     @model_validator(mode="after")
     def _rises(self) -> Table:

@@ -8,20 +8,23 @@ from fractions import Fraction
 from typing import Any
 
 from .text import shown
-from .values import Choice, Integer, Quantity, Value, scalar
+from .values import Choice, Integer, Quantity, Value, scalar, without_nulls
+
+
+def entries_of(written: Any) -> list[Any]:
+    """One value needs no brackets, and nor do several with commas between them."""
+    if isinstance(written, str):
+        # A comma between digits is a decimal comma, which the item refuses by name.
+        return re.split(r"(?<![0-9]),|,(?![0-9])", written) if written.strip() else []
+    return list(written) if isinstance(written, list | tuple) else [written]
 
 
 class ListOf(Value):
-    """A list. One value needs no brackets, and nor do several with commas between them."""
-
     def __init__(self, item: Value, most: int, *, least: int = 0, sort: bool = False) -> None:
         self.item, self.least, self.most, self.sort = item, least, most, sort
 
     def read(self, written: Any) -> tuple[Any, ...]:
-        if isinstance(written, str):
-            # A comma between digits is a decimal comma, which the item refuses by name.
-            written = re.split(r"(?<![0-9]),|,(?![0-9])", written) if written.strip() else []
-        entries = written if isinstance(written, list | tuple) else [written]
+        entries = entries_of(written)
         values: list[Any] = []
         for entry in entries:
             try:
@@ -58,6 +61,7 @@ class Series(ListOf):
     def expand(self, entry: Any) -> list[float]:
         if not isinstance(entry, dict):
             return super().expand(entry)
+        entry = without_nulls(entry)
         if set(entry) - {"spacing"} not in ({"from", "to", "count"}, {"from", "to", "step"}):
             raise ValueError(
                 "a range has the keys from, to, either count or step, and optionally spacing"

@@ -10,16 +10,17 @@ import re
 from decimal import Context, Decimal
 from fractions import Fraction
 
-_SIGNS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻−–", "0123456789+---")
+_SIGNS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻−–\u2010\u2011", "0123456789+-----")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _DECIMAL = rf"(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})"
 _TEN_TO = r"10\s*(?:\^|\*\*)\s*[{(]?(?P<power>[+-]?[0-9]+)[})]?"
+_EXPONENT = r"(?:[eEdD](?P<{}>[+-]?[0-9]+))?"
 _FORMS = [
     re.compile(rf"(?P<sign>[+-]?){form}")
     for form in (
         rf"(?:(?P<digits>{_DECIMAL})\s*(?:[x×*·⋅]|\\times)\s*)?{_TEN_TO}",
-        rf"(?P<digits>{_DECIMAL})\s*/\s*(?P<divisor>{_DECIMAL})",
-        rf"(?P<digits>{_DECIMAL})(?:[eEdD](?P<power>[+-]?[0-9]+))?",
+        rf"(?P<digits>{_DECIMAL}){_EXPONENT.format('power')}"
+        rf"(?:\s*/\s*(?P<divisor>{_DECIMAL}){_EXPONENT.format('divisor_power')})?",
     )
 ]
 
@@ -45,11 +46,13 @@ def split_number(text: str) -> tuple[Fraction, str]:
             "has a comma in its number; write decimals with a point (3.5), "
             "thousands with no separator (1500), and lists in brackets"
         )
+    if re.search(r"[,;]\s*[+-]?\.?[0-9]", rest):
+        raise ValueError("holds several values; a list goes in brackets, as in [1 pc, 2 pc]")
     if re.match(r"[.:'’]?[0-9]|[eEdD][+-]?[0-9]", rest) and not re.match(r"1\s*/", rest):
         raise ValueError("is not one number; write it without spaces or separators, as in 1.5e6")
 
     parts = match.groupdict()
-    power = int(parts.get("power") or 0)
+    power = int(parts["power"] or 0) - int(parts.get("divisor_power") or 0)
     divisor = _exact(parts.get("divisor") or "1")
     if divisor == 0:
         raise ValueError("divides by zero")

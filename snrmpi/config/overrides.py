@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from . import limits
-from .document import read_yaml
+from .document import NULLS, read_yaml
 from .text import shown, tidy
 
 _TABLE_FILE = "flow.ambient.file"
@@ -20,7 +19,7 @@ def read_override(text: str) -> tuple[str, Any]:
     if not equals or not key:
         raise InputError(f"--set {shown(text)}: write KEY=VALUE, as in particles.count=1e5")
     # Only brackets, quotes and null are YAML: a file name may hold a colon or a #.
-    if not re.match(r"""[\[{"']|(~|null)$""", value):
+    if not value.startswith(("[", "{", '"', "'")) and value not in NULLS:
         return key, value
     try:
         return key, read_yaml(value)

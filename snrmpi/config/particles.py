@@ -67,8 +67,9 @@ class Particles(Section):
     focus_energy: Annotated[float | None, Quantity(units.PARTICLE_ENERGY, "100 keV", "1e18 eV")] = (
         key(
             None,
-            "The E_max that you expect, over the charge. Particles near it are split up to 6 more "
-            "times, for less noise at the cut-off. Set far too low, it costs 64 times the memory.",
+            "The E_max that you expect, over the charge. Particles beyond it are split up to 6 "
+            "more times, and those that cannot reach it less, for less noise in the cut-off. Set "
+            "far too low, it costs 64 times the memory.",
         )
     )
     track_angle: Annotated[bool, Flag()] = key(
@@ -78,6 +79,10 @@ class Particles(Section):
         [], "Injection times that divide the particles into cohorts, each with its own map."
     )
     injection: Injection = key({}, "Where and when particles start.")
+
+    def injection_energy(self, species: Species) -> float:
+        """pc, in erg."""
+        return self.injection.energy * (species.charge if self.injection.per_charge else 1)
 
     @model_validator(mode="after")
     def _names_differ(self) -> Particles:

@@ -132,9 +132,8 @@ def _euler(config: Config) -> Iterator[Problem]:
 
 def _bins(config: Config) -> Iterator[Problem]:
     output, particles = config.output, config.particles
-    lowest = highest = particles.injection.energy
-    if particles.injection.per_charge:
-        highest *= max(species.charge for species in particles.species)
+    lowest = particles.injection.energy
+    highest = max(map(particles.injection_energy, particles.species))
     if output.energy_min > lowest:
         yield "output.energy_min", f"must not be above the injection at {ENERGY.write(lowest)}"
         return

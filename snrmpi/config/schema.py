@@ -12,7 +12,7 @@ from .lists import Series
 from .particles import TIME, Particles
 from .plasma import ENERGY, Diffusion, Losses, MagneticField
 from .section import Section, derived, key, required
-from .values import Choice, Integer, Number, Quantity
+from .values import Choice, Flag, Integer, Number, Quantity
 
 _LENGTH = Quantity(units.LENGTH, "1 km", "1e4 pc")
 
@@ -73,6 +73,9 @@ class Time(Section):
 class Checkpoint(Section):
     every: Annotated[float, Quantity(units.TIME, "0 s", "100 yr")] = key(
         "10 min", "Wall-clock time between checkpoints; 0 writes one after every epoch."
+    )
+    at_end: Annotated[bool, Flag()] = key(
+        "true", "Checkpoint the finished run too, so that extending it repeats no work."
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.fields import FieldInfo
 
-from .values import DERIVED, Choice, Value
+from .values import DERIVED, Choice, Value, without_nulls
 
 
 class KeyProblem(ValueError):
@@ -35,12 +35,12 @@ class Section(BaseModel):
 
 
 def _keys(written: Any) -> dict[str, Any]:
-    """A section's keys. An empty section, and a key set to null, take their defaults."""
+    """A section's keys. An empty section takes its defaults."""
     if written == "":
         return {}
     if not isinstance(written, dict):
         raise ValueError("must hold keys of its own, each as `key: value` with a space after the :")
-    return {key: value for key, value in written.items() if value is not None}
+    return without_nulls(written)
 
 
 def key(default: Any, description: str) -> Any:

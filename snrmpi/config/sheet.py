@@ -6,6 +6,7 @@ import csv
 import re
 import statistics
 import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -18,6 +19,12 @@ _COMMENT = re.compile(rf"""\s*"?\s*({_HASH}|%|!|//)+""")
 _REMARK = re.compile(rf"\s{_HASH}.*")
 _FILLER = re.compile(r"""(?i)[\s,;|"'=:+-]*|"?sep=.*""")  # empty rows, rules, Excel's hint
 _NUMBER = re.compile(r"[+-]?[.,]?[0-9]|(?i:[+-]?(nan|inf)$)")
+_COMMA_NUMBER = r"[+-]?[0-9]+(,[0-9]+)?([eEdD][+-]?[0-9]+)?"
+_SPACED_NUMBERS = re.compile(rf"\s*{_COMMA_NUMBER}( +{_COMMA_NUMBER})+\s*")
+# A spreadsheet quotes a cell of text that holds a line break.
+_WRAPPED_CELL = re.compile(r'(?<![^,;\t\n])"[^\W\d][^"\n]*(\n(?![0-9])[^"\n]*)+"(?![^,;\t\n])')
+_TITLE_LINES = 10
+_EMPTY = "is empty; it needs rows of radius and density"
 _UNIT_KINDS = (units.LENGTH, units.DENSITY, units.NUMBER_DENSITY)
 
 
@@ -34,23 +41,36 @@ class Sheet(NamedTuple):
 def read_sheet(text: str) -> Sheet:
     if re.match(r"\s*#\s*%ECSV", text):
         return _read_ecsv(text)
-    lines = [
-        (f"line {number}", line)
-        for number, line in enumerate(text.split("\n"), start=1)
-        if not _FILLER.fullmatch(line)
-    ]
-    data = [line for _, line in lines if not _COMMENT.match(line)]
+    lines = [(where, line) for where, line in _lines(text) if not _FILLER.fullmatch(line)]
+    data = [_REMARK.sub("", line) for _, line in lines if not _COMMENT.match(line)]
     if not data:
-        raise InputError("is empty; it needs rows of radius and density")
-    sample = [_REMARK.sub("", line) for line in data[-50:]]
-    separators = [mark for mark in "\t;|," if 2 * sum(mark in x for x in sample) >= len(sample)]
+        raise InputError(_EMPTY)
     failures = []
-    for separator in [*separators, " "]:
+    for separator in _separators(data):
         try:
             return _read_separated(lines, separator)
         except InputError as error:
             failures.append(error)
     raise failures[0]
+
+
+def _lines(text: str) -> Iterator[tuple[str, str]]:
+    """Where each row starts, and its text on one line."""
+    number = 1
+    for line in _WRAPPED_CELL.sub(lambda cell: cell[0].replace("\n", "\0"), text).split("\n"):
+        yield f"line {number}", line.replace("\0", " ")
+        number += 1 + line.count("\0")
+
+
+def _separators(data: list[str]) -> list[str]:
+    """Those that are worth trying, the likeliest first."""
+    with_commas = [line for line in data if "," in line]
+    decimal = all(map(_SPACED_NUMBERS.fullmatch, with_commas)) and any(
+        line.count(",") > 1 for line in with_commas
+    )
+    sample = data[-50:]
+    marks = "\t;|" if decimal else "\t;|,"
+    return [*(mark for mark in marks if 2 * sum(mark in x for x in sample) >= len(sample)), " "]
 
 
 def _read_ecsv(text: str) -> Sheet:
@@ -63,7 +83,7 @@ def _read_ecsv(text: str) -> Sheet:
     except Exception as error:  # astropy raises many kinds on a damaged header
         raise InputError(f"is not valid ECSV: {shown(str(error))}") from None
     if not len(table):
-        raise InputError("is empty; it needs rows of radius and density")
+        raise InputError(_EMPTY)
     headings = [_heading(name) for name in table.colnames]
     return Sheet(
         [
@@ -75,7 +95,7 @@ def _read_ecsv(text: str) -> Sheet:
 
 
 def _read_separated(lines: list[tuple[str, str]], separator: str) -> Sheet:
-    above, rows = _above_and_data(lines, separator)
+    above, rows = _above_and_data(_without_titles(lines, separator), separator)
     header = _header(above, width=statistics.mode(len(cells) for _, cells in rows))
     width = len(header)
     for where, cells in rows:
@@ -89,6 +109,17 @@ def _read_separated(lines: list[tuple[str, str]], separator: str) -> Sheet:
     used = [n for n in range(width) if header[n].name or any(cells[n] for _, cells in rows)]
     rows = [(where, [cells[n] for n in used]) for where, cells in rows]
     return Sheet([header[n] for n in used], _with_decimal_points(rows))
+
+
+def _without_titles(lines: list[tuple[str, str]], separator: str) -> list[tuple[str, str]]:
+    """From an early header on: what stands above it is no data, even if it is all numbers."""
+    for place, (_, line) in enumerate(lines[:_TITLE_LINES]):
+        comment = _COMMENT.match(line)
+        cells = _cells(line[comment.end() if comment else 0 :], separator)
+        if _names_a_radius([_heading(cell) for cell in cells]):
+            is_header = len(cells) > 1 and not comment and not any(map(_NUMBER.match, cells))
+            return lines[place:] if is_header else lines
+    return lines
 
 
 def _above_and_data(

@@ -9,7 +9,7 @@ from typing import Any
 from ..constants import ATOMIC_MASS, ELECTRON_MASS, PROTON_MASS
 from .section import Section
 from .text import closest, shown
-from .values import DERIVED, Integer, Number, Value, scalar
+from .values import DERIVED, Integer, Number, Value, scalar, without_nulls
 
 KNOWN = {
     "proton": (1, 1),
@@ -51,9 +51,9 @@ class Species(Section):
 
 class SpeciesEntry(Value):
     def read(self, written: Any) -> Species:
-        entry = written if isinstance(written, dict) else {"name": written}
-        for key in entry.keys() - {"name", *_NUMBERS}:
-            raise ValueError(f"{shown(key)} is not a key; use name, {', '.join(_NUMBERS)}")
+        entry = without_nulls(written) if isinstance(written, dict) else {"name": written}
+        if unknown := [key for key in entry if key not in ("name", *_NUMBERS)]:
+            raise ValueError(f"{shown(unknown[0])} is not a key; use name, {', '.join(_NUMBERS)}")
         name = _name(entry)
         numbers: dict[str, float] = {"abundance": DERIVED if name == "electron" else 1.0}
         if name in KNOWN:

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from os import PathLike
 from pathlib import Path
@@ -40,7 +40,6 @@ class Member:
 
 @dataclass(frozen=True)
 class Sweep:
-    base: Path | None  # None if each run names its own
     members: tuple[Member, ...]
 
 
@@ -69,8 +68,7 @@ def load_sweep(path: str | PathLike[str]) -> Sweep:
                 varied = {key: _text(value) for key, value in changes.items()}
                 name = _name(run.get("name", base.stem if "runs" in sweep else ""), varied)
                 members.append(Member(name, base, varied, _changed(tree, changes, file.parent)))
-        shared = _base(sweep["base"], file.parent) if sweep.get("base") else None
-        return Sweep(shared, _told_apart(members))
+        return Sweep(_told_apart(members))
 
 
 def _only(mapping: Any, keys: tuple[str, ...], where: str) -> dict[str, Any]:
@@ -176,8 +174,6 @@ def _told_apart(members: list[Member]) -> tuple[Member, ...]:
     uses["summary.ecsv"] += 1  # lies beside the members' folders
     return tuple(
         # No plain name holds an @.
-        Member(f"{member.name}@{index}", member.base, member.varied, member._tree)
-        if uses[member.name.lower()] > 1
-        else member
+        replace(member, name=f"{member.name}@{index}") if uses[member.name.lower()] > 1 else member
         for index, member in enumerate(members)
     )

@@ -135,6 +135,8 @@ def _cell(column: _Column, where: str, text: str, unit: str) -> tuple[Fraction, 
     size = column.size(own_unit or unit)
     if size is None:
         raise InputError(f"{where}: {shown(own_unit)} is not a unit of {column.key}")
-    if value < 0 or (value == 0 and column.key == "density"):
+    if value <= 0 and column.key == "density":
         raise InputError(f"{where} must be above 0")
+    if value < 0:
+        raise InputError(f"{where} must not be negative")
     return value * size[1], text if own_unit else f"{text} {unit}"

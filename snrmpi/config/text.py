@@ -21,7 +21,7 @@ _MARKS = (
 )
 _PASTED = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u3000", " ")
-    | dict.fromkeys("\u00ad\u200b\u2060\ufeff", "")
+    | dict.fromkeys("\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", "")
 )
 
 

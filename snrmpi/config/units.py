@@ -56,6 +56,8 @@ FIELD = Dimension("magnetic field", "G", {"uG": Fraction(1, 10**6), "G": 1})
 DIFFUSIVITY = Dimension("diffusion coefficient", "cm2/s", {"cm2/s": 1})
 ANGLE = Dimension("angle", "rad", {"deg": Fraction(math.pi) / 180, "rad": 1})
 
+# The gaps in `solar mass`, `M sun` and `micro gauss`.
+_TWO_WORDS = r"(?i)(?<=solar)\s+(?=mass)|(?<=\bM)\s+(?=sun|[⊙☉])|(?<=micro|milli)[\s-]+(?=gauss)"
 # Spellings that astropy lacks, matched in any letter case against whole words.
 _SPELLINGS = {
     r"m_?(sun|sol|solar|⊙|☉|odot)|solmass|solar_?mass(es)?": "Msun",
@@ -66,6 +68,7 @@ _SPELLINGS = {
     r"cc|ccm": "cm3",
     r"years?|yrs?|y": "yr",
     r"ky|kyrs?|kiloyears?": "kyr",
+    r"(?-i:M)yrs|megayears?": "Myr",
     r"days?": "d",
     r"hours?|hrs?": "h",
     r"minutes?|mins?": "min",
@@ -75,6 +78,7 @@ _SPELLINGS = {
     r"grams?": "g",
     r"parsecs?|pc": "pc",
     r"kpc": "kpc",
+    r"ly": "lyr",
     r"cm": "cm",
     r"km": "km",
     r"kev": "keV",
@@ -84,6 +88,7 @@ _SPELLINGS = {
     r"radians?": "rad",
     r"bethe|foes?": "foe",
     r"m_?p|m_?h": "m_p",
+    r"amu": "u",
 }
 
 
@@ -118,7 +123,8 @@ def measures(text: str, dimension: Dimension) -> bool:
 def _respell(text: str) -> str:
     text = re.sub(r"[µμ]\s*|\\mu\s*", "u", plain_signs(text))
     text = re.sub(r"[{}$\\]", "", re.sub(r"[·⋅]", " ", text)).strip()
-    text = re.sub(r"(?i)solar\s+mass", "solar_mass", re.sub(r"\bper\s+", "/", text))
+    text = re.sub(r"\bper\s+", "/", re.sub(_TWO_WORDS, "_", text))
+    text = re.sub(r"(?i)\bcc\^?-1\b", "cm-3", text)
     text = re.sub(r"[A-Za-z_⊙☉°]+", lambda word: _respell_word(word[0]), text)
     text = re.sub(r"^G(?=[\s/]+cm)", "g", text)  # a header in capitals
     text = re.sub(r"\s*/\s*", "/", text)

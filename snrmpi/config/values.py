@@ -45,6 +45,11 @@ def scalar(written: Any) -> str:
     return str(written).strip()
 
 
+def without_nulls(written: dict[str, Any]) -> dict[str, Any]:
+    """A key that is set to null takes its default."""
+    return {key: value for key, value in written.items() if value is not None}
+
+
 class Number(Value):
     """A pure number from `low` to `high`, which are written as a user would."""
 
@@ -58,7 +63,7 @@ class Number(Value):
         if rest == "%":
             return value / 100
         if rest:
-            raise ValueError(f"takes a plain number; remove {shown(rest)}")
+            raise ValueError(f"takes a plain number such as 2.5 or 1e6, without {shown(rest)}")
         return value
 
     @cached_property

@@ -53,6 +53,15 @@ def output_is_terminal() -> bool:
     return "OMPI_COMM_WORLD_SIZE" not in os.environ and os.isatty(1)
 
 
+def _pmix_is_needless() -> bool:
+    """Was this process started alone, or by MPICH's mpirun, which does not speak PMIx?
+
+    Where SLURM's default is PMIx, all that runs within a job step inherits its variables.
+    """
+    by_hydra = "MPI_LOCALNRANKS" in os.environ and "OMPI_COMM_WORLD_SIZE" not in os.environ
+    return by_hydra or _first_set(_SIZES, 0) == 1
+
+
 @cache
 def world() -> Team:
     """All the ranks that the launcher started; this process alone if there is no MPI library."""
@@ -72,6 +81,9 @@ def world() -> Team:
             f"the launcher started {started} processes, but there is no MPI library "
             f"({str(error).splitlines()[0]}): {HOW_TO_GET_MPI}"
         ) from None
+    if lacks_pmix() and _pmix_is_needless():
+        for name in [name for name in os.environ if name.startswith("PMIX_")]:
+            del os.environ[name]
     # Such a library would abort as it starts, with a message that names no remedy.
     if not ("PMIX_NAMESPACE" in os.environ and lacks_pmix()):
         team = MpiTeam()

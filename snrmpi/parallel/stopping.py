@@ -65,11 +65,15 @@ class StopRequests:
         self.relay: Path | None = None
         self._deadlines: dict[int, float] = {}
         self._signal = _GO_ON
+        self._passed_on = False
         self._interrupted_at = math.inf
 
     def catch_signals(self) -> None:
         for number in SIGNALS:
             signal.signal(number, self._on_signal)
+            # Python's default fails a library's system call, such as a checkpoint's write, with
+            # EINTR. Only Ctrl-C needs that, to end a process that is stuck in one.
+            signal.siginterrupt(number, number == signal.SIGINT)
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         self._signal = _FIRST_SIGNAL + SIGNALS.index(number)
@@ -90,14 +94,18 @@ class StopRequests:
             # Leave time to exit, and for the launcher's own start.
             self._deadlines[reason] = end - min(0.5 + 0.02 * (end - self.started), 60)
 
+    def pass_signal_on(self) -> None:
+        """Idle ranks call this often, so it goes to the shared file system only when it must."""
+        if self._signal and self.relay and not self._passed_on:
+            with suppress(OSError):
+                self.relay.touch()
+                self._passed_on = True
+
     def reason(self, team: Team, time_needed: float = -math.inf) -> str | None:
         """Collective. Why to stop, if any rank has a signal or less than `time_needed` left."""
         horizon = time.monotonic() + time_needed
         found = [self._signal, *(why for why, end in self._deadlines.items() if horizon > end)]
-        if self.relay:
-            with suppress(OSError):
-                if self._signal:
-                    self.relay.touch()
-                elif self.relay.exists():
-                    found.append(_RELAYED)
+        self.pass_signal_on()
+        if self.relay and os.path.exists(self.relay):
+            found.append(_RELAYED)
         return _REASONS[int(team.max(max(found)))]

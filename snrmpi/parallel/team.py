@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -53,7 +54,9 @@ class Team:
 
     def write_blocks(self, name: str, blocks: Sequence[tuple[int, np.ndarray]]) -> None:
         """Write each rank's (byte offset, contiguous array) pairs into a file that exists."""
-        with open(name, "r+b") as file:
+        # Write-only: given leave to read, an NFS client reads a page that it writes in part, and
+        # may then send all of it back, over what another node has written there since.
+        with open(os.open(name, os.O_WRONLY), "wb") as file:
             for offset, block in blocks:
                 file.seek(offset)
                 file.write(block.view("u1").data)

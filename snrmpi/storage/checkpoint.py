@@ -15,7 +15,7 @@ from ..parallel import Team
 from ..state import PARTICLE, Population, RunState
 from .atomic import partial_path, writing
 from .checkpoint_layout import SEGMENT, Header, segment_checksum, write_header
-from .checkpoint_writers import Share, Writer
+from .checkpoint_writers import Share, Writer, all_blocks
 from .folder import RunFolder
 from .format import CHECKPOINT, PREVIOUS_CHECKPOINT, opened
 
@@ -52,12 +52,16 @@ def _require_space(folder: Path, needed: int) -> None:
 
 
 def _confirm(path: Path, shares: list[Share], durable: bool) -> None:
-    """Look for the end of each segment in the file: some MPI libraries hide a failed write."""
+    """Look for both ends of each segment in the file.
+
+    Some MPI libraries hide a failed write, and a node's cache can spoil the page that a segment
+    shares with its neighbour.
+    """
     with path.open("r+b", buffering=0) as file:
-        for share in shares:
-            for offset, records in share.blocks():
-                last = records[-1:].tobytes()
-                if os.pread(file.fileno(), len(last), offset + records.nbytes - len(last)) != last:
+        for offset, records in all_blocks(shares):
+            for index in (0, len(records) - 1):
+                found = os.pread(file.fileno(), records.itemsize, offset + index * records.itemsize)
+                if found != records[index].tobytes():
                     raise OSError(errno.EIO, "not all was written; is the disk or the quota full?")
         if durable:
             os.fsync(file.fileno())

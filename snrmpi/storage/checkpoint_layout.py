@@ -17,7 +17,7 @@ import h5py
 import numpy as np
 
 from ..state import PARTICLE
-from .format import FORMAT_VERSION, library_versions, opened
+from .format import FORMAT_VERSION, hdf5_on, library_versions, opened
 
 SEGMENT = np.dtype([("count", "<i8"), ("checksum", "<u4")])
 LIBRARY_FORMAT = ("v108", "v108")
@@ -86,7 +86,7 @@ class _ForgivingFile(io.FileIO):
 def write_header(path: Path, header: Header) -> dict[str, int]:
     """Make the file, with room for the particles. Returns the byte offset of each species."""
     offsets = {}
-    with _ForgivingFile(path, "w+") as raw, h5py.File(raw, "w", libver=LIBRARY_FORMAT) as file:
+    with _ForgivingFile(path, "w+") as raw, hdf5_on(raw, "w", libver=LIBRARY_FORMAT) as file:
         file.attrs.update(format_version=FORMAT_VERSION, epoch=header.epoch, time=header.time)
         file.attrs["checksum"] = np.uint32(header.checksum())
         file.attrs.update({name: np.bytes_(text) for name, text in library_versions().items()})

@@ -24,9 +24,14 @@ class Share(NamedTuple):
     offset: int  # of the species' dataset in the file, in bytes
     segments: list[tuple[int, np.ndarray]]  # the index of the first particle, and the records
 
-    def blocks(self) -> list[tuple[int, np.ndarray]]:
-        """The segments, by their byte offset in the file."""
-        return [(self.offset + at * PARTICLE.itemsize, records) for at, records in self.segments]
+
+def all_blocks(shares: list[Share]) -> list[tuple[int, np.ndarray]]:
+    """The segments, by their byte offset in the file."""
+    return [
+        (share.offset + start * PARTICLE.itemsize, records)
+        for share in shares
+        for start, records in share.segments
+    ]
 
 
 class Writer(NamedTuple):
@@ -48,17 +53,13 @@ def _bare_name(path: Path) -> Iterator[str]:
         os.close(before)
 
 
-def _all_blocks(shares: list[Share]) -> list[tuple[int, np.ndarray]]:
-    return [block for share in shares for block in share.blocks()]
-
-
 def _write_plainly(team: Team, path: Path, shares: list[Share]) -> None:
-    solo().write_blocks(str(path), _all_blocks(shares))
+    solo().write_blocks(str(path), all_blocks(shares))
 
 
 def _write_with_mpi_io(team: Team, path: Path, shares: list[Share]) -> None:
     with _bare_name(path) as name:
-        team.write_blocks(name, _all_blocks(shares))
+        team.write_blocks(name, all_blocks(shares))
 
 
 def _write_with_mpio_driver(team: Team, path: Path, shares: list[Share]) -> None:

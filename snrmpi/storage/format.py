@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import platform
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 import h5py
 
@@ -37,16 +39,29 @@ def library_versions() -> dict[str, str]:
     return {f"{name}_version": version for name, version in versions.items()}
 
 
+def hdf5_on(raw: IO[bytes], mode: str, **options: Any) -> h5py.File:
+    """An HDF5 file within a Python one."""
+    try:
+        return h5py.File(raw, mode, **options)
+    except BaseException as error:
+        # h5py's frames hold a property list that refers to `raw`. If the error kept it until
+        # exit, HDF5 would release `raw` after Python has ended, and crash.
+        traceback.clear_frames(error.__traceback__)
+        raise
+
+
 @contextmanager
 def opened(path: Path, kind: str) -> Iterator[h5py.File]:
     """Open one of our files for reading. Whatever is wrong with it becomes an InputError."""
     try:
-        path.open("rb").close()
+        raw = path.open("rb")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     try:
         # Our files are never changed in place, so readers need no lock; some mounts have none.
-        with h5py.File(path, "r", locking=False) as file:
+        # HDF5 takes none on a Python file. Its option for that is missing in some versions, yields
+        # to the environment, and clashes with a reader in this process that did not pass it.
+        with raw, hdf5_on(raw, "r") as file:
             version = int(file.attrs["format_version"])
             if version > FORMAT_VERSION:
                 raise InputError(
@@ -56,5 +71,5 @@ def opened(path: Path, kind: str) -> Iterator[h5py.File]:
             yield file
     except InputError:
         raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
         raise DamagedFileError(f"{path} is damaged, or is not {kind} of snrmpi: {error}") from None

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..state import Dataset
 from .atomic import replace_file
-from .format import FORMAT_VERSION, RESULTS, library_versions, opened
+from .format import FORMAT_VERSION, RESULTS, hdf5_on, library_versions, opened
 
 
 def write_results(
@@ -22,7 +22,7 @@ def write_results(
     """Replace the file at `path`. The format and library versions are added to `attributes`."""
     # Built in memory, because HDF5 does not recover from a write that fails.
     image = io.BytesIO()
-    with h5py.File(image, "w") as file:
+    with hdf5_on(image, "w") as file:
         file.attrs.update({"format_version": FORMAT_VERSION, **library_versions(), **attributes})
         for name, (values, units, description) in datasets.items():
             stored = file.create_dataset(name, data=values, track_times=False)

@@ -23,10 +23,10 @@ def make_crossings(bins: Bins, wanted: bool) -> Crossings:
 
 
 @inline
-def add_crossings(crossings: Crossings, records: np.ndarray, gain: np.ndarray, count: int) -> None:
+def add_crossings(crossings: Crossings, records: np.ndarray, gain: np.ndarray) -> None:
     """`gain` has two rows: each record's u before its step, and what the shock added."""
     bins = crossings.bins
-    for place in range(count if len(crossings.sums) else 0):
+    for place in range(len(records)):
         if gain[1, place] > 0:
             record = records[place]
             low = bins.origin + gain[0, place] * bins.per_u

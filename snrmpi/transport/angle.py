@@ -2,7 +2,7 @@
 
 from ..jit import inline
 from .lanes import Lanes
-from .medium import Medium, diffusivity, row_of
+from .medium import UPSTREAM, Medium, at_true_speed, row_of
 from .random import draw, exponential, random_sine
 from .simd import Vector, clip, exp, look_up, maximum, sqrt, where
 
@@ -25,9 +25,9 @@ def turned(
     if len(medium.turning) == 0:
         return lanes.mu
     region, x, u = place
-    at_injection, index, _, stretch = look_up(medium.regions, region)
-    diffusion = diffusivity(medium.law, at_injection, index, u)[0]
-    curvature = look_up(medium.turning, row_of(region, x, stretch)[0])[0]
+    row = row_of(region, where(region == UPSTREAM, x / (1.0 + x), x))
+    curvature, at_injection, index, _ = look_up(medium.turning, row)
+    diffusion = at_true_speed(medium.law, at_injection * exp(index * u), index, exp(u))[0]
     # The cavity, which has no D, mixes at once.
     lost = where(diffusion > 0.0, _one_minus_exp(2.0 * diffusion * curvature * time), 1.0)
     words = draw(medium.stream, lanes, lanes.draws, purpose)

@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .. import constants as cgs
 from .medium import Law
 
 if TYPE_CHECKING:
-    from ..config import Config
+    from ..config import Config, Species
 
-_SYNCHROTRON = cgs.THOMSON / (6 * math.pi * cgs.ELECTRON_MASS * cgs.C)
+SYNCHROTRON = cgs.THOMSON / (6 * math.pi * cgs.ELECTRON_MASS * cgs.C)
 _CMB_FIELD_SQUARED = 8 * math.pi * cgs.RADIATION_CONSTANT * cgs.CMB_TEMPERATURE**4
-
-
-def injection_energy(config: Config, species: Any) -> float:
-    injection = config.particles.injection
-    return injection.energy * (species.charge if injection.per_charge else 1)
 
 
 def bohm(energy: float, charge: int, field: float) -> float:
@@ -26,7 +21,7 @@ def bohm(energy: float, charge: int, field: float) -> float:
 
 
 def coefficient(
-    config: Config, species: Any, field: float, shocked: bool, alignment: float
+    config: Config, species: Species, field: float, shocked: bool, alignment: float
 ) -> tuple[float, float]:
     """κ along the radius at injection, but for a varying v/c, and its index in momentum.
 
@@ -37,7 +32,7 @@ def coefficient(
     factor = law.multiple * (alignment + given.perpendicular_ratio * (1 - alignment))
     if given.coefficient is not None:
         return factor * given.coefficient * config.field.strength / field, 0.0
-    energy = injection_energy(config, species)
+    energy = config.particles.injection_energy(species)
     factor *= (energy / (species.charge * given.reference_energy)) ** (law.index - 1)
     value = factor * bohm(energy, species.charge, field)
     if given.kind == "bohm":
@@ -46,14 +41,19 @@ def coefficient(
     return value * speed, 0.0
 
 
-def make_law(config: Config, species: Any, duration: float) -> Law:
-    """Only electrons radiate: the rate goes as Z⁴/m³."""
+def radiates(config: Config, species: Species) -> bool:
+    """Only electrons do: the rate goes as Z⁴/m³."""
+    return species.mass_number == 0 and (config.losses.synchrotron or config.losses.inverse_compton)
+
+
+def make_law(config: Config, species: Species, duration: float) -> Law:
     rest_energy = species.mass * cgs.C**2
-    rate = _SYNCHROTRON * duration if species.mass_number == 0 else 0.0
+    rate = SYNCHROTRON * duration
     return Law(
-        momentum=injection_energy(config, species) / rest_energy,
+        momentum=config.particles.injection_energy(species) / rest_energy,
         synchrotron=rate * config.losses.synchrotron,
         compton=rate * _CMB_FIELD_SQUARED * config.losses.inverse_compton,
         klein_nishina=4 * cgs.BOLTZMANN * cgs.CMB_TEMPERATURE / rest_energy,
         true_speed=config.diffusion.true_speed and config.diffusion.kind == "bohm",
+        radiates=radiates(config, species),
     )

@@ -32,13 +32,21 @@ def _chart_place(medium: Medium, z: Vector) -> tuple[Vector, Vector, Vector]:
 
 
 @inline
+def _on_either_side(medium: Medium, ahead: Vector, x: Vector) -> tuple[Vector, ...]:
+    outer, inner = local(medium, UPSTREAM, x), local(medium, AMBIENT_SHELL, x)
+    return (
+        where(ahead, outer[0], inner[0]),
+        where(ahead, outer[1], inner[1]),
+        where(ahead, outer[2], inner[2]),
+        where(ahead, outer[3], inner[3]),
+    )
+
+
+@inline
 def march(medium: Medium, lanes: Lanes) -> tuple[Outcome, Vector]:
     """Up to 4 ROUNDS steps, and the gain in u from the shock. A lane stops at the contact."""
     shock, law = medium.smearing, medium.law
-    at_injection = floats(medium.regions[UPSTREAM, 0])
-    index, stretch = floats(medium.regions[UPSTREAM, 1]), medium.regions[UPSTREAM, 3]
-    far = medium.regions[AMBIENT_SHELL, 2]
-    marching = (lanes.region <= AMBIENT_SHELL) & (lanes.x < far)
+    far = medium.regions[AMBIENT_SHELL].far
     z = lanes.x * where(lanes.region == UPSTREAM, 1.0, -shock.downstream_scale)
     # Changes are summed apart, since each may be near the rounding of the total.
     elapsed, gained, lost = floats(0.0), floats(0.0), floats(0.0)
@@ -46,16 +54,15 @@ def march(medium: Medium, lanes: Lanes) -> tuple[Outcome, Vector]:
     for done in range(ROUNDS):
         normals = _normals(draw(medium.stream, lanes, lanes.draws + done, FLIGHT))
         # Radiation changes far too slowly to matter within four steps.
-        synchrotron, compton = radiation_terms(law, lanes.u + gained - lost)
+        synchrotron, compton = radiation_terms(law, exp(lanes.u + gained - lost))
         for normal in normals:
             region, x, scale = _chart_place(medium, z)
             ahead = region == UPSTREAM
             step = minimum(lanes.time_left - elapsed, shock.step)
-            step = where(marching & (x < far), maximum(step, 0.0), 0.0)
-            drift, spread, expansion, field_squared = local(
-                medium, region, x, where(ahead, stretch, 0.0)
-            )
-            diffusion = diffusivity(law, at_injection, index, lanes.u + gained - lost)[0]
+            step = where(ahead | (x < far), maximum(step, 0.0), 0.0)
+            drift, spread, expansion, field_squared = _on_either_side(medium, ahead, x)
+            u = lanes.u + gained - lost
+            diffusion = diffusivity(medium, UPSTREAM, u, exp(u))[0]
             # What the tanh profile adds to the sharp one, over V₁ − V₂.
             tail = 1.0 / (1.0 + exp(abs(z) * (2 / shock.width)))
             speed = drift * scale + diffusion * spread / scale
@@ -66,7 +73,7 @@ def march(medium: Medium, lanes: Lanes) -> tuple[Outcome, Vector]:
             elapsed = elapsed + step
 
     region, x, _ = _chart_place(medium, z)
-    region, x = where(marching, region, lanes.region), where(marching, minimum(x, far), lanes.x)
+    x = where(region == UPSTREAM, x, minimum(x, floats(far)))
     u = lanes.u + (gained - lost)
     mu = turned(medium, lanes, (region, x, u), elapsed, TURN_IN_FLIGHT)
     time_left = lanes.time_left - elapsed

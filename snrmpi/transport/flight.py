@@ -9,7 +9,7 @@ from .angle import turned
 from .lanes import Lanes, Outcome
 from .medium import ESCAPED, UPSTREAM, Medium, cooled, diffusivity, local, radiation_terms
 from .random import FLIGHT, TURN_IN_FLIGHT, draw, exponential, random_sine, uniform
-from .simd import Vector, any_lane, clip, exp, look_up, maximum, minimum, sqrt, where
+from .simd import Vector, any_lane, clip, exp, floats, maximum, minimum, sqrt, where
 
 # Limits on one flight, at a step scale of 1.
 REGION_SHARE = 0.25  # of the region's width, by diffusion or by drift
@@ -38,18 +38,16 @@ def _touching_time(start: Vector, end: Vector, normal: Vector, choice: Vector) -
 
 
 @inline
-def fly(medium: Medium, lanes: Lanes) -> Outcome:
-    """One flight. A lane that is on an interface waits there for its encounter."""
-    x, region = lanes.x, lanes.region
-    at_injection, index, far, stretch = look_up(medium.regions, region)
-    diffusion, index = diffusivity(medium.law, at_injection, index, lanes.u)
-    synchrotron, compton = radiation_terms(medium.law, lanes.u)
-    drift, spread, expansion, field_squared = local(medium, region, x, stretch)
+def fly(medium: Medium, lanes: Lanes, region: int) -> Outcome:
+    x, far, ratio = lanes.x, floats(medium.regions[region].far), exp(lanes.u)
+    diffusion, index = diffusivity(medium, region, lanes.u, ratio)
+    synchrotron, compton = radiation_terms(medium.law, ratio)
+    drift, spread, expansion, field_squared = local(medium, region, x)
     cooling = expansion + synchrotron * field_squared + compton
 
-    width = REGION_SHARE * far
-    tightness = maximum(abs(spread) * (1 / CURVATURE_SHARE), 1.0 / width)
-    fastest = maximum(2.0 * diffusion * tightness * tightness, abs(drift) / width)
+    per_width = floats(1 / (REGION_SHARE * medium.regions[region].far))
+    tightness = maximum(abs(spread) * (1 / CURVATURE_SHARE), per_width)
+    fastest = maximum(2.0 * diffusion * tightness * tightness, abs(drift) * per_width)
     fastest = maximum(fastest, abs(cooling) * (1 / COOLING_SHARE))
     step = minimum(medium.step_scale / fastest, lanes.time_left)
 
@@ -61,7 +59,7 @@ def fly(medium: Medium, lanes: Lanes) -> Outcome:
     radius, sine = sqrt(2.0 * variance * exponential(words[0])), random_sine(words[1])
     advance = (drift + diffusion * spread) * step
     leap = advance + radius * sine
-    drift, spread, _, _ = local(medium, region, clip(x + leap, 0.0, far), stretch)
+    drift, spread, _, _ = local(medium, region, clip(x + leap, 0.0, far))
     correction = 0.5 * ((drift + diffusion * spread) * step - advance)
     arrival = x + (leap + correction)
 
@@ -79,8 +77,7 @@ def fly(medium: Medium, lanes: Lanes) -> Outcome:
     straightened = maximum(straightened, 0.0)
     exponent = 2.0 * start * straightened / variance
     chance = exp(-exponent)
-    flying = (x > 0.0) & (x < far) & (lanes.time_left > 0.0)
-    touched = flying & (crossed | (uniform(words[2]) < chance))
+    touched = crossed | (uniform(words[2]) < chance)
 
     # Losses are taken at the path's mean place, which bulges away from the wall.
     bulge = 0.5 * variance * inverse_length * chance * (1.0 + 0.55 * minimum(exponent, 80.0))
@@ -93,18 +90,11 @@ def fly(medium: Medium, lanes: Lanes) -> Outcome:
         step = where(touched, step * share * (1.0 - fading * (1.0 - share)), step)
         arrival = where(touched, wall, arrival)
     middle = where(to_far, far - middle, middle)
-    _, _, expansion, field_squared = local(medium, region, middle, stretch)
-    u = cooled(lanes.u, expansion, synchrotron * field_squared + compton, step)
+    _, _, expansion, field_squared = local(medium, region, middle)
+    u = cooled(medium.law, lanes.u, expansion, synchrotron * field_squared + compton, step)
 
-    step = where(flying, step, 0.0)
-    arrival = where(flying, clip(arrival, 0.0, far), x)
-    mu = turned(medium, lanes, (region, arrival, lanes.u), step, TURN_IN_FLIGHT)
-    escaped = (region == ESCAPED) | ((region == UPSTREAM) & (arrival >= far))
-    return Outcome(
-        arrival,
-        where(escaped, ESCAPED, region),
-        where(flying, u, lanes.u),
-        mu,
-        where(escaped, 0.0, lanes.time_left - step),
-        lanes.draws + 1,
-    )
+    arrival = clip(arrival, 0.0, far)
+    mu = turned(medium, lanes, (lanes.region, arrival, lanes.u), step, TURN_IN_FLIGHT)
+    escaped = (lanes.region == UPSTREAM) & (arrival >= far)
+    ends_in = where(escaped, ESCAPED, lanes.region)
+    return Outcome(arrival, ends_in, u, mu, lanes.time_left - step, lanes.draws + 1)

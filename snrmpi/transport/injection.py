@@ -64,6 +64,8 @@ class Injector:
     def families(self, shocks: Shocks) -> int:
         """How many have been injected by then."""
         due = self._due(shocks)
+        if self._power == 1:
+            return math.ceil(due - 0.5)
         candidates = range(int(max(due, self._count)) + 2)
         return bisect.bisect_left(
             candidates, due, key=lambda i: self.weight_before(np.array([i, i + 1])).mean()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import inline
-from .simd import Vector, as_bits, as_float, load_words, store_words
+from .simd import Vector, as_bits, as_float, load_words
 
 
 class Lanes(NamedTuple):
@@ -50,7 +50,7 @@ def load(records: np.ndarray, start: int) -> Lanes:
 
 
 @inline
-def store(records: np.ndarray, start: int, lanes: Lanes, new: Outcome) -> None:
+def words_of(lanes: Lanes, new: Outcome) -> tuple[Vector, ...]:
+    """The inverse of `load`, after a step."""
     x, u, mu, time_left = as_bits(new.x), as_bits(new.u), as_bits(new.mu), as_bits(new.time_left)
-    tag = lanes.labels | new.region
-    store_words(records, start, (x, u, lanes.weight, mu, new.draws, lanes.stream, tag, time_left))
+    return x, u, lanes.weight, mu, new.draws, lanes.stream, lanes.labels | new.region, time_left

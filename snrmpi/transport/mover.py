@@ -1,4 +1,4 @@
-"""Moves one species through one epoch, keeping the vector lanes full."""
+"""Moves one species through one epoch."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -8,65 +8,95 @@ import numpy as np
 from ..jit import inline, kernel
 from ..state import PARTICLE
 from ..tallies.crossings import Crossings, add_crossings
-from .encounter import encounter, waiting
+from .encounter import encounter
 from .euler import march
 from .flight import fly
-from .lanes import load, store
-from .medium import Medium
-from .simd import WIDTH, any_lane, copy_record, floats, store_floats
+from .lanes import Lanes, Outcome, load
+from .medium import AMBIENT_SHELL, ESCAPED, Medium
+from .queues import (
+    DONE,
+    DROPPED,
+    ENCOUNTERS,
+    NEW,
+    Queues,
+    held,
+    make_queues,
+    next_queue,
+    push,
+    spare_room,
+)
+from .simd import WIDTH, copy_record, floats, lane_numbers, store_floats, where
 from .splitting import split
 
-BLOCK = 512  # particles in hand; they and the tables fit the first two caches
+IN_HAND = 1024  # particles; they and the tables fit the first two caches
 CHUNK = 1 << 16
 
-_COUNTS = np.dtype([(name, np.int64) for name in ("read", "written", "held")])
-WORK = ("flights", "encounters", "flight_lanes", "encounter_lanes")
+_CURSOR = np.dtype([("read", np.int64), ("written", np.int64)])
+WORK = np.dtype([(name, np.int64) for name in ("flights", "encounters", "lanes", "splits")])
 
 
 class Hand(NamedTuple):
-    """The particles that are under way. It outlives a call of the kernel."""
+    """What outlives a call of the kernel."""
 
-    records: np.ndarray
+    queues: Queues
     gain: np.ndarray  # rows: u before a step, and the forward shock's gain in it
-    counts: np.ndarray
-    work: np.ndarray  # by WORK
+    cursor: np.ndarray
+    work: np.ndarray
 
 
 @inline
-def _whole_vectors(count: int) -> int:
-    return (count + WIDTH - 1) // WIDTH * WIDTH
+def _begin(medium: Medium, lanes: Lanes) -> Outcome:
+    """Only new particles bring time. The others get the epoch, less what they ran past the last."""
+    left = lanes.time_left
+    left = where(left > 0.0, left, 1.0 + left * medium.clock.previous)
+    left = where(lanes.region == ESCAPED, 0.0, left)
+    return Outcome(lanes.x, lanes.region, lanes.u, lanes.mu, left, lanes.draws)
 
 
 @inline
-def _fly_all(medium: Medium, hand: Hand, held: int, crossings: Crossings) -> None:
-    if medium.smearing.step == 0:
-        for start in range(0, held, WIDTH):
-            lanes = load(hand.records, start)
-            store(hand.records, start, lanes, fly(medium, lanes))
-    else:
-        for start in range(0, held, WIDTH):
-            lanes = load(hand.records, start)
-            outcome, gain = march(medium, lanes)
-            store(hand.records, start, lanes, outcome)
-            store_floats(hand.gain[0], start, lanes.u)
-            store_floats(hand.gain[1], start, gain)
-        add_crossings(crossings, hand.records, hand.gain, held)
-    hand.work[0] += held
-    hand.work[2] += _whole_vectors(held)
+def _at_a_shock(medium: Medium, queue: int) -> bool:
+    if medium.smearing.step > 0:
+        return queue <= AMBIENT_SHELL
+    return ENCOUNTERS <= queue < DONE and medium.interfaces[queue - ENCOUNTERS].jump > 0
 
 
 @inline
-def _encounter_all(medium: Medium, hand: Hand, held: int, crossings: Crossings) -> None:
-    for start in range(0, held, WIDTH):
-        lanes = load(hand.records, start)
-        active, before, gain = waiting(medium, lanes), lanes.u, floats(0.0)
-        if any_lane(active):
-            outcome, before, gain = encounter(medium, lanes, active)
-            store(hand.records, start, lanes, outcome)
-            hand.work[3] += WIDTH
-        store_floats(hand.gain[0], start, before)
-        store_floats(hand.gain[1], start, gain)
-    add_crossings(crossings, hand.records, hand.gain, held)
+def _step(medium: Medium, hand: Hand, crossings: Crossings, queue: int, everyone: bool) -> None:
+    """One step for everyone in a queue, or for as many as fill whole vectors."""
+    queues, work = hand.queues, hand.work[0]
+    end = queues.ends[queue]
+    size = end - queue * queues.room
+    size -= 0 if everyone else size % WIDTH
+    first = queues.ends[queue] = end - size
+    if queue < NEW:
+        work.lanes += (size + WIDTH - 1) // WIDTH * WIDTH
+        work.flights += size * (queue < ENCOUNTERS)
+        work.encounters += size * (queue >= ENCOUNTERS)
+    forward_shock = 0 if medium.smearing.step > 0 else ENCOUNTERS
+    watched = len(crossings.sums) and forward_shock <= queue <= max(forward_shock, AMBIENT_SHELL)
+    # Those that stay in this queue overwrite only what has been read.
+    for place in range(first, end, WIDTH):
+        lanes, count = load(queues.records, place), min(end - place, WIDTH)
+        before, gain = lanes.u, floats(0.0)
+        if queue == NEW:
+            new = _begin(medium, lanes)
+        elif queue >= ENCOUNTERS:
+            new, before, gain = encounter(medium, lanes, queue - ENCOUNTERS)
+        elif medium.smearing.step > 0:
+            new, gain = march(medium, lanes)
+        else:
+            new = fly(medium, lanes, queue)
+        if watched:
+            store_floats(hand.gain[0], 0, before)
+            store_floats(hand.gain[1], 0, gain)
+            add_crossings(crossings, queues.records[place : place + count], hand.gain)
+        push(queues, lanes, new, where(lane_numbers() < count, next_queue(medium, new), DROPPED))
+
+
+@inline
+def _copy(target: np.ndarray, to: int, source: np.ndarray, start: int, count: int) -> None:
+    for place in range(count):
+        copy_record(target, to + place, source, start + place)
 
 
 @kernel
@@ -78,88 +108,71 @@ def _run(
     source: np.ndarray,
     target: np.ndarray,
 ) -> None:
-    """Move particles from source to target, until the one is used up or there is no more room.
+    """Move particles from source to target, until the one is used up or room runs out.
 
-    An empty source finishes those in hand. Only new particles come with time left; the others get
-    the whole epoch, less what they ran past the last one.
+    An empty source finishes those in hand.
     """
-    records, counts = hand.records, hand.counts[0]
-    read, written, held = counts.read, counts.written, counts.held
-    while written + len(records) <= len(target) and 2 * held + WIDTH <= len(records):
-        while held < BLOCK and read < len(source):
-            copy_record(records, held, source, read)
-            left = source[read].time_left
-            records[held].time_left = left if left > 0 else 1 + left * medium.clock.previous
-            held += 1
-            read += 1
-        if held == 0 or (held < BLOCK and len(source) > 0):
-            break
-        _fly_all(medium, hand, held, crossings)
+    queues, cursor, finishing = hand.queues, hand.cursor[0], len(source) == 0
+    records, ends, room = queues
+    while cursor.written < len(target) and (held(queues) > 0 or cursor.read < len(source)):
+        count = max(min(IN_HAND - held(queues), len(source) - cursor.read), 0)
+        _copy(records, ends[NEW], source, cursor.read, count)
+        ends[NEW] += count
+        cursor.read += count
+        if held(queues) < IN_HAND and not finishing:
+            return
 
-        # Copied to both places, since a branch here could not be predicted.
-        unfinished = on_interface = 0
-        for place in range(held):
-            record = records[place]
-            goes_on = record.time_left > 0
-            on_interface += goes_on & ((record.x == 0) | (record.x == 1))
-            copy_record(target, written, records, place)
-            copy_record(records, unfinished, records, place)
-            written += 1 - goes_on
-            unfinished += goes_on
-        hand.work[1] += on_interface
+        for turn in range(DONE + 1):
+            queue = turn - 1 if turn else NEW
+            if _at_a_shock(medium, queue):
+                start, spare = queue * room, spare_room(queues)
+                clones = split(levels, records[start : ends[queue] + spare], ends[queue] - start)
+                ends[queue] += clones
+                hand.work[0].splits += clones
+                if clones == spare:
+                    return
+            _step(medium, hand, crossings, queue, finishing)
 
-        _encounter_all(medium, hand, unfinished, crossings)
-        held = split(levels, records, unfinished)
-    counts.read, counts.written, counts.held = read, written, held
+        count = min(ends[DONE] - DONE * room, len(target) - cursor.written)
+        ends[DONE] -= count
+        _copy(target, cursor.written, records, ends[DONE], count)
+        cursor.written += count
 
 
 class Mover:
     def __init__(self) -> None:
-        self.work = np.zeros(len(WORK), np.int64)
+        self.work = np.zeros(1, WORK)
         self._spare: list[np.ndarray] = []
-        self._hand = self._make_hand(4 * BLOCK)
+        # Not a power of two, or the queues would compete for the same lines of the cache.
+        queues, gain = make_queues(4 * IN_HAND + 26), np.zeros((2, WIDTH), np.float32)
+        self._hand = Hand(queues, gain, np.zeros(1, _CURSOR), self.work)
 
     def move(
         self, chunks: Iterable[np.ndarray], medium: Medium, levels: np.ndarray, crossings: Crossings
     ) -> Iterator[np.ndarray]:
         """Yield the particles of `chunks`, and their clones, as they are at the epoch's end."""
-        counts = self._hand.counts
-        counts[0] = (0, 0, 0)
-        target = self._new_chunk()
+        cursor = self._hand.cursor[0]
+        target, cursor["written"] = self._new_chunk(), 0
         for source in _then_nothing(chunks):
-            counts["read"] = 0
-            while True:
+            cursor["read"] = 0
+            while cursor["read"] < len(source) if len(source) else self._hand.queues.sizes().any():
                 _run(medium, levels, crossings, self._hand, source, target)
-                read, written, held = counts[0].item()
-                if 2 * held + WIDTH > len(self._hand.records):
-                    self._grow_hand()
-                if written + len(self._hand.records) > len(target):
-                    yield target[:written]
-                    target, counts["written"] = self._new_chunk(), 0
-                if read == len(source) and (read > 0 or held == 0):
-                    break
-        yield target[: counts["written"][0]]
+                queues = self._hand.queues
+                if 2 * queues.sizes().sum() > queues.room:
+                    self._hand = self._hand._replace(queues=make_queues(2 * queues.room, queues))
+                if cursor["written"] == CHUNK:
+                    yield target
+                    target, cursor["written"] = self._new_chunk(), 0
+        yield target[: cursor["written"]]
 
     def recycle(self, chunk: np.ndarray) -> None:
         """Take back a chunk that is no longer needed. Fresh pages cost as much as a step."""
-        whole = chunk.base
+        whole = chunk if chunk.base is None else chunk.base
         if isinstance(whole, np.ndarray) and whole.shape == (CHUNK,) and len(self._spare) < 4:
             self._spare.append(whole)
 
     def _new_chunk(self) -> np.ndarray:
-        size = max(CHUNK, 2 * len(self._hand.records))
-        return self._spare.pop() if self._spare and size == CHUNK else np.empty(size, PARTICLE)
-
-    def _make_hand(self, size: int) -> Hand:
-        # Aligned to a cache line, which one vector fills.
-        raw = np.zeros(size * PARTICLE.itemsize + 64, np.uint8)
-        records = raw[-raw.ctypes.data % 64 :][: size * PARTICLE.itemsize].view(PARTICLE)
-        return Hand(records, np.zeros((2, size), np.float32), np.zeros(1, _COUNTS), self.work)
-
-    def _grow_hand(self) -> None:
-        old = self._hand
-        self._hand = self._make_hand(2 * len(old.records))._replace(counts=old.counts)
-        self._hand.records[: len(old.records)] = old.records
+        return self._spare.pop() if self._spare else np.empty(CHUNK, PARTICLE)
 
 
 def _then_nothing(chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:

@@ -1,4 +1,4 @@
-"""Counter-based random numbers: Philox4x32-10 (Salmon et al. 2011), keyed by the seed.
+"""Counter-based random numbers: Philox, keyed by the seed.
 
 The counter holds the species, the particle's family or line of splits, the epoch, the step and
 what the numbers are for. It never holds the rank.
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..jit import inline
 from .lanes import Lanes
-from .simd import Vector, bits, log, multiply_wide, quarter_sine, to_float
+from .simd import Vector, bits, log, philox, quarter_sine, to_float
 
 FLIGHT, ENCOUNTER, TURN_IN_FLIGHT, TURN_IN_ENCOUNTER = range(4)
 Words = tuple[Vector, Vector, Vector, Vector]
@@ -27,18 +27,6 @@ class Stream(NamedTuple):
 def make_stream(seed: int, charge: int, mass_number: int, epoch: int) -> Stream:
     # By what a species is, not by its place in the list, so adding one changes no other.
     return Stream(seed & 0xFFFFFFFF, seed >> 32, (mass_number << 7 | charge) & 0xFFFF, epoch)
-
-
-@inline
-def philox(counter: Words, key_low: int, key_high: int) -> Words:
-    a, b, c, d = counter
-    for _ in range(10):
-        high_a, low_a = multiply_wide(a, 0xD2511F53)
-        high_c, low_c = multiply_wide(c, 0xCD9E8D57)
-        a, b, c, d = high_c ^ b ^ key_low, low_c, high_a ^ d ^ key_high, low_a
-        key_low += 0x9E3779B9
-        key_high += 0xBB67AE85
-    return a, b, c, d
 
 
 @inline

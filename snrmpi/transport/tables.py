@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from .medium import (
     AMBIENT_SHELL,
     EJECTA_SHELL,
     ENDLESS,
+    INTERFACE,
     INTERVALS,
+    REGION,
     REGIONS,
     UPSTREAM,
     Clock,
@@ -24,7 +26,7 @@ from .random import make_stream
 from .regions import Region, Surveyor
 
 if TYPE_CHECKING:
-    from ..config import Config
+    from ..config import Config, Species
 
 # The step of Schure et al. (2010) on their tanh shock, in widths over the shock's speed.
 EULER_STEP = 0.36
@@ -48,35 +50,38 @@ def make_medium(
     config: Config,
     surveyor: Surveyor,
     regions: Sequence[Region],
-    species: Any,
+    species: Species,
     epoch: tuple[int, float, Clock],
 ) -> Medium:
     """`epoch` is its number, its duration in s and its clock."""
     number, duration, clock = epoch
     profile = np.zeros((REGIONS, INTERVALS + 1, 4), np.float32)
     turning = np.zeros((REGIONS * config.particles.track_angle, INTERVALS + 1, 4), np.float32)
-    constants = np.zeros((REGIONS, 4))
-    constants[:, 2] = ENDLESS
+    constants = np.zeros(REGIONS, REGION)
+    constants["far"] = ENDLESS if surveyor.planar else 1.0
+    constants["far"][UPSTREAM] = surveyor.escape_place()
+    constants["is_stretched"][UPSTREAM] = not surveyor.planar
     for index, region in enumerate(regions):
         profile[index, :, 0] = region.speed / region.scale * duration
         profile[index, :, 1] = region.spread
         profile[index, :, 2] = region.divergence / 3 * duration
         profile[index, :, 3] = region.field**2
-        if len(turning):
-            turning[index, :, 0] = (region.scale * region.inverse_radius) ** 2
+        diffusion = power = 0.0
         if region.field[0] > 0:  # the cavity needs no κ
             alignment = surveyor.field.alignment[index] if index < EJECTA_SHELL else 1.0
             shocked = index in (AMBIENT_SHELL, EJECTA_SHELL)
             kappa, power = coefficient(config, species, region.field[0], shocked, alignment)
-            constants[index, :2] = kappa * duration / region.scale[0] ** 2, power
-        if not surveyor.planar:
-            constants[index, 2:] = 1.0, index == UPSTREAM
-    constants[UPSTREAM, 2] = surveyor.escape_place()
+            diffusion = kappa * duration / region.scale[0] ** 2
+        constants["diffusion"][index], constants["index"][index] = diffusion, power
+        if len(turning):
+            turning[index, :, 0] = (region.scale * region.inverse_radius) ** 2
+            turning[index, :, 1:3] = diffusion, power
+    constants["is_uniform"] = (profile[:, 1:] == profile[:, :-1]).all(axis=(1, 2))
 
     return Medium(
         profile.reshape(-1, 4),
         turning.reshape(-1, 4),
-        constants.astype(np.float32),
+        constants,
         _interfaces(surveyor, regions, profile, constants, duration),
         make_law(config, species, duration),
         _smearing(config, regions, duration),
@@ -93,30 +98,28 @@ def _interfaces(
     constants: np.ndarray,
     duration: float,
 ) -> np.ndarray:
-    table = np.zeros((REGIONS - 1, 5, 4))
-    table[:, (1, 3), 3] = ENDLESS  # no limit on the step, until one is set
-    length = regions[UPSTREAM].scale[0]
+    table, length = np.zeros(REGIONS - 1, INTERFACE), regions[UPSTREAM].scale[0]
     for interface in range(1 if surveyor.planar else len(regions)):
-        node, away = (-1, -1) if interface % 2 else (0, 1)
+        wall, (node, away) = table[interface], (-1, -1) if interface % 2 else (0, 1)
         sides = range(interface, min(interface + 2, len(regions)))  # the centre has only one
         is_shock = interface % 2 == 0 and len(sides) == 2
         jump = velocity_jump(regions, interface) * duration / (3 * length) if is_shock else 0.0
-        table[interface, 4, 0] = jump if jump > 0 else 0.0
-        table[interface, 4, (3, 1)] = profile[sides, node, 2:].mean(axis=0)
-        for row, index in zip((0, 2), sides, strict=False):
+        wall["jump"] = max(jump, 0.0)
+        wall["expansion"], wall["field_squared"] = profile[sides, node, 2:].mean(axis=0)
+        for name, index in zip(("outer", "inner"), sides, strict=False):
             drift, spread = profile[index, node, :2].tolist()
-            diffusion, power, far, stretch = constants[index]
+            _, _, far, stretch, _ = constants[index].item()
             scale = regions[index].scale[node] / length
             if surveyor.cavity and index == EJECTA_SHELL:
-                table[interface, 4, 2] = scale / surveyor.dimensions
+                wall["capacity"] = scale / surveyor.dimensions
             share = encounter.SHOCK_REGION_SHARE if is_shock else encounter.REGION_SHARE
             reach = min(share * far, encounter.CURVATURE_SHARE / max(abs(spread), 1e-9))
             deeper = profile[index, node + away * _GRADIENT_ROWS, :2] - profile[index, node, :2]
             gradients = away * deeper * INTERVALS / _GRADIENT_ROWS
             gradients += stretch * np.array([drift, -spread])
-            table[interface, row] = away * drift, away * spread, diffusion, power
-            table[interface, row + 1] = scale, *gradients, reach**2
-    return table.reshape(-1, 4).astype(np.float32)
+            residence = scale / max(abs(drift) * jump, 1 / ENDLESS**2)
+            wall[name] = away * drift, away * spread, *gradients, scale, reach**-2, residence
+    return table
 
 
 def _smearing(config: Config, regions: Sequence[Region], duration: float) -> Smearing:

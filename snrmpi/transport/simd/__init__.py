@@ -5,7 +5,8 @@ so a particle's result depends neither on its place in a block nor on the instru
 """
 
 from .functions import clip, exp, log, maximum, minimum, quarter_sine
-from .memory import copy_record, load_words, look_up, store_floats, store_words
+from .memory import copy_record, deal_words, load_words, look_up, store_floats
+from .philox import philox
 from .vector import (
     WIDTH,
     Vector,
@@ -14,7 +15,7 @@ from .vector import (
     as_float,
     bits,
     floats,
-    multiply_wide,
+    lane_numbers,
     sqrt,
     to_float,
     to_index,
@@ -30,18 +31,19 @@ __all__ = [
     "bits",
     "clip",
     "copy_record",
+    "deal_words",
     "exp",
     "floats",
+    "lane_numbers",
     "load_words",
     "log",
     "look_up",
     "maximum",
     "minimum",
-    "multiply_wide",
+    "philox",
     "quarter_sine",
     "sqrt",
     "store_floats",
-    "store_words",
     "to_float",
     "to_index",
     "where",

@@ -1,5 +1,10 @@
-"""Moving vectors to and from arrays. Rows are read whole and transposed, which beats gathers."""
+"""Moving vectors to and from arrays.
 
+Each lane's data is read four words at a time, and transposed within 128 bits. That beats gathers
+and wider shuffles, and every instruction set has it.
+"""
+
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -8,32 +13,34 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ...jit import numba_config
-from .vector import BITS, FLOATS, WIDTH, shuffle
+from .vector import BITS, FLOATS, WIDTH, joined, shuffle
 
 _WORDS = 8  # in a record
 _INDEX = ir.IntType(64)
+_RECORD = ir.VectorType(ir.IntType(32), _WORDS).as_pointer()
+_QUAD = ir.VectorType(ir.FloatType(), 4).as_pointer()
 
 
-def _columns(builder: Any, vectors: list[Any]) -> list[Any]:
-    """Vectors that hold rows one after another, to one vector for each column."""
-    for _ in range(len(vectors).bit_length() - 1):
-        pairs = list(zip(vectors[::2], vectors[1::2], strict=True))
-        vectors = [
-            shuffle(builder, *pair, range(odd, 2 * WIDTH, 2)) for odd in (0, 1) for pair in pairs
-        ]
-    return vectors
+def _transposed(builder: Any, vectors: Sequence[Any]) -> list[Any]:
+    """Four vectors, as 4 × 4 matrices side by side."""
+
+    def mixed(first: Any, second: Any, pattern: tuple[int, ...]) -> Any:
+        order = (at + i % 4 + WIDTH * (i // 4) for at in range(0, WIDTH, 4) for i in pattern)
+        return shuffle(builder, first, second, order)
+
+    a, b, c, d = vectors
+    halves = [(mixed(a, b, half), mixed(c, d, half)) for half in ((0, 4, 1, 5), (2, 6, 3, 7))]
+    return [mixed(*pair, part) for pair in halves for part in ((0, 1, 4, 5), (2, 3, 6, 7))]
 
 
-def _rows(builder: Any, vectors: list[Any]) -> list[Any]:
-    """The inverse of _columns."""
-    half = len(vectors) // 2
-    for _ in range(len(vectors).bit_length() - 1):
-        vectors = [
-            shuffle(builder, even, odd, (start + i // 2 + WIDTH * (i % 2) for i in range(WIDTH)))
-            for even, odd in zip(vectors[:half], vectors[half:], strict=True)
-            for start in (0, WIDTH // 2)
-        ]
-    return vectors
+def _read_quads(builder: Any, pointers: Sequence[Any]) -> list[Any]:
+    """The four words at each lane's pointer, as four vectors."""
+    quads = [builder.load(pointer, align=1) for pointer in pointers]
+    return _transposed(builder, [joined(builder, quads[first::4]) for first in range(4)])
+
+
+def _quad(builder: Any, data: Any, index: Any) -> Any:
+    return builder.gep(builder.bitcast(data, _QUAD), [index])
 
 
 def _data(context: Any, builder: Any, kind: Any, value: Any, last: Any) -> Any:
@@ -42,6 +49,17 @@ def _data(context: Any, builder: Any, kind: Any, value: Any, last: Any) -> Any:
     if numba_config.BOUNDSCHECK:
         cgutils.do_boundscheck(context, builder, last, builder.extract_value(array.shape, 0))
     return array.data
+
+
+def _each_lane(builder: Any, indices: Any) -> Iterator[Any]:
+    # Scalar loads from the stack are cheaper than extracting lanes. The empty instruction keeps
+    # LLVM from turning the one into the other.
+    spilled = cgutils.alloca_once(builder, BITS.llvm)
+    builder.store(indices, spilled)
+    builder.asm(ir.FunctionType(ir.VoidType(), [spilled.type]), "", "r,~{memory}", [spilled], True)
+    lanes = builder.bitcast(spilled, ir.IntType(32).as_pointer())
+    for lane in range(WIDTH):
+        yield builder.zext(builder.load(builder.gep(lanes, [_INDEX(lane)])), _INDEX)
 
 
 def _block(context: Any, builder: Any, signature: Any, args: Any, vector: Any) -> Any:
@@ -59,20 +77,31 @@ def _load_words(typing: Any, records: Any, start: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         block = _block(context, builder, signature, args, BITS)
-        rows = [builder.load(builder.gep(block, [_INDEX(i)]), align=1) for i in range(_WORDS)]
-        return context.make_tuple(builder, result, _columns(builder, rows))
+        quads = [_quad(builder, block, _INDEX(index)) for index in range(2 * WIDTH)]
+        words = _read_quads(builder, quads[::2]) + _read_quads(builder, quads[1::2])
+        return context.make_tuple(builder, result, [builder.bitcast(w, BITS.llvm) for w in words])
 
     return result(records, start), generate
 
 
 @intrinsic
-def _store_words(typing: Any, records: Any, start: Any, words: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        block = _block(context, builder, signature, args, BITS)
-        for i, row in enumerate(_rows(builder, cgutils.unpack_tuple(builder, args[2]))):
-            builder.store(row, builder.gep(block, [_INDEX(i)]), align=1)
+def _deal_words(typing: Any, records: Any, ends: Any, piles: Any, words: Any) -> Any:
+    """Lane by lane: records[ends[pile]] = its eight words, and ends[pile] += 1."""
 
-    return types.void(records, start, words), generate
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        columns = [builder.bitcast(w, FLOATS.llvm) for w in cgutils.unpack_tuple(builder, args[3])]
+        halves = _transposed(builder, columns[:4]), _transposed(builder, columns[4:])
+        for lane, pile in enumerate(_each_lane(builder, args[2])):
+            end = builder.gep(_data(context, builder, ends, args[1], pile), [pile])
+            place = builder.load(end)
+            builder.store(builder.add(place, _INDEX(1)), end)
+            record = builder.gep(_data(context, builder, records, args[0], place), [place])
+            first = lane - lane % 4
+            for half, rows in enumerate(halves):
+                quad = shuffle(builder, rows[lane % 4], rows[lane % 4], range(first, first + 4))
+                builder.store(quad, _quad(builder, record, _INDEX(half)), align=1)
+
+    return types.void(records, ends, piles, words), generate
 
 
 @intrinsic
@@ -88,9 +117,8 @@ def _copy_record(typing: Any, target: Any, to: Any, source: Any, place: Any) -> 
     """target[to] = source[place] in one move. numba's own assignment goes byte by byte."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = ir.VectorType(ir.IntType(32), _WORDS).as_pointer()
         written, read = (
-            builder.gep(builder.bitcast(_data(context, builder, kind, array, at), pointer), [at])
+            builder.gep(builder.bitcast(_data(context, builder, kind, array, at), _RECORD), [at])
             for kind, array, at in ((target, *args[:2]), (source, *args[2:]))
         )
         builder.store(builder.load(read, align=1), written, align=1)
@@ -104,27 +132,17 @@ def _look_up(typing: Any, table: Any, index: Any) -> Any:
     result = types.UniTuple(FLOATS, 4)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        row_pointer = ir.VectorType(ir.FloatType(), 4).as_pointer()
-        # Scalar loads from the stack are cheaper than extracting lanes; atomic keeps them so.
-        spilled = cgutils.alloca_once(builder, BITS.llvm)
-        builder.store(args[1], spilled)
-        lanes = builder.bitcast(spilled, ir.IntType(32).as_pointer())
-        rows = []
-        for lane in range(WIDTH):
-            word = builder.load_atomic(builder.gep(lanes, [_INDEX(lane)]), "monotonic", 4)
-            row = builder.zext(word, _INDEX)
-            data = builder.bitcast(_data(context, builder, table, args[0], row), row_pointer)
-            rows.append(builder.load(builder.gep(data, [row]), align=4))
-        while len(rows) > 4:
-            joined = range(2 * rows[0].type.count)
-            rows = [shuffle(builder, rows[i], rows[i + 1], joined) for i in range(0, len(rows), 2)]
-        return context.make_tuple(builder, result, _columns(builder, rows))
+        rows = [
+            _quad(builder, _data(context, builder, table, args[0], row), row)
+            for row in _each_lane(builder, args[1])
+        ]
+        return context.make_tuple(builder, result, _read_quads(builder, rows))
 
     return result(table, index), generate
 
 
 copy_record: Any = _copy_record
+deal_words: Any = _deal_words
 load_words: Any = _load_words
-store_words: Any = _store_words
 store_floats: Any = _store_floats
 look_up: Any = _look_up

@@ -1,7 +1,7 @@
 """The vector types (float32, uint32, mask) and their arithmetic. Scalars are broadcast."""
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -41,6 +41,15 @@ def shuffle(builder: Any, first: Any, second: Any, order: Iterable[int]) -> Any:
     indices = list(order)
     mask = ir.Constant(ir.VectorType(ir.IntType(32), len(indices)), indices)
     return builder.shuffle_vector(first, second, mask)
+
+
+def joined(builder: Any, parts: Sequence[Any]) -> Any:
+    """Equal vectors, end to end. Their number is a power of two."""
+    if len(parts) == 1:
+        return parts[0]
+    half = len(parts) // 2
+    first, second = joined(builder, parts[:half]), joined(builder, parts[half:])
+    return shuffle(builder, first, second, range(2 * first.type.count))
 
 
 def _broadcast(context: Any, builder: Any, value: Any, given: Any, wanted: VectorType) -> Any:
@@ -98,8 +107,8 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
 
 def _call(builder: Any, name: str, value: Any) -> Any:
     kind = ir.FunctionType(value.type, [value.type])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
-    return builder.call(function, [value])
+    name = f"llvm.{name}.v{WIDTH}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])
 
 
 def _define_unary(function: Any, emit: Callable[[Any, Any], Any]) -> None:
@@ -131,13 +140,19 @@ as_float = _conversion(BITS, FLOATS, lambda builder, value: builder.bitcast(valu
 to_index = _conversion(FLOATS, BITS, lambda builder, value: builder.fptosi(value, BITS.llvm))
 to_float = _conversion(BITS, FLOATS, lambda builder, value: builder.sitofp(value, FLOATS.llvm))
 sqrt = _conversion(FLOATS, FLOATS, lambda builder, value: _call(builder, "sqrt", value))
-any_lane = _conversion(
-    MASK,
-    types.boolean,
-    lambda builder, mask: builder.icmp_unsigned(
-        "!=", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0)
-    ),
-)
+
+
+def _any(builder: Any, mask: Any) -> Any:
+    one_bit_a_lane = builder.bitcast(mask, ir.IntType(WIDTH))
+    return builder.icmp_unsigned("!=", one_bit_a_lane, one_bit_a_lane.type(0))
+
+
+any_lane = _conversion(MASK, types.boolean, _any)
+
+
+@intrinsic
+def _lane_numbers(typing: Any) -> Any:
+    return BITS(), lambda *_: BITS.llvm(list(range(WIDTH)))
 
 
 @intrinsic
@@ -151,31 +166,5 @@ def _where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     return result(mask, chosen, otherwise), generate
 
 
-@intrinsic
-def _multiply_wide(typing: Any, value: Any, factor: Any) -> Any:
-    """The high and low words of a 32 by 32 bit product."""
-    result = types.UniTuple(BITS, 2)
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pairs = ir.VectorType(ir.IntType(64), WIDTH // 2)
-        low_word = pairs([0xFFFFFFFF] * pairs.count)
-        factors = builder.bitcast(_broadcast(context, builder, args[1], factor, BITS), pairs)
-        both = builder.bitcast(args[0], pairs)
-        even, odd = (
-            builder.bitcast(builder.mul(half, builder.and_(factors, low_word)), BITS.llvm)
-            for half in (
-                builder.and_(both, low_word),
-                builder.lshr(both, pairs([32] * pairs.count)),
-            )
-        )
-        words = [
-            shuffle(builder, even, odd, (i - i % 2 + word + WIDTH * (i % 2) for i in range(WIDTH)))
-            for word in (1, 0)
-        ]
-        return context.make_tuple(builder, result, words)
-
-    return result(value, factor), generate
-
-
+lane_numbers: Any = _lane_numbers
 where: Any = _where
-multiply_wide: Any = _multiply_wide

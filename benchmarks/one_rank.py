@@ -1,0 +1,40 @@
+"""Runs on every rank of a job, and prints what each did: `mpirun -n 8 python -m ... COUNT`."""
+
+import json
+import sys
+import time
+
+import numpy as np
+
+from snrmpi.parallel.mpi_team import MpiTeam
+from snrmpi.simulation import Simulation, prepare_kernels
+from tests.solver import configure
+
+
+class CountingTeam(MpiTeam):
+    sums = bytes_summed = 0
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        self.sums += 1
+        self.bytes_summed += values.nbytes
+        return super().sum(values)
+
+
+def main(count: str) -> None:
+    team = CountingTeam()
+    prepare_kernels(team)
+    config = configure("ism_kB10", "particles.species=proton", f"particles.count={count}")
+    simulation = Simulation(config, team)
+    # All waiting is booked under "reduction", which is left out.
+    simulation.stopwatch.clock, simulation.stopwatch.totals = time.thread_time, {}
+    while not simulation.finished:
+        simulation.advance()
+    timings, work = simulation.timings, simulation.work
+    busy, steps = timings["stepping"] + timings["tallies"], work["flights"] + work["encounters"]
+    ranks = team.gather_all((busy, steps))
+    if team.is_root:
+        print(json.dumps({"ranks": ranks, "sums": team.sums, "bytes": team.bytes_summed}))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
