@@ -62,6 +62,8 @@ def _run_alone(entry: Entry, stop: StopRequests, may_skip: bool) -> _Ending:
             outcome = run(request, solo(), stop, log, started=time.monotonic())
         except Exception as error:
             log.say(f"error: {describe(error)}")
+            if isinstance(error, InputError):
+                return _Ending(entry.name, BAD_INPUT, f"bad input: {error}")
             return _Ending(entry.name, FAILED, f"failed: {describe(error)}")
     text = "".join([outcome.value, *(f"\n  warning: {warning}" for warning in log.warnings)])
     return _Ending(entry.name, outcome.status, text)

@@ -32,13 +32,12 @@ def run_sweep(sweep, *arguments, **options):
 
 def test_one_failure_does_not_stop_the_pool_and_a_rerun_does_the_rest(sweep, unbroken):
     folder = sweep.parent / "runs" / "fields"
-    folder.mkdir(parents=True)
-    (folder / NAMES[0]).touch()
+    (folder / NAMES[0] / "log.txt").mkdir(parents=True)
     assert f"1 member failed: {NAMES[0]}" in run_sweep(sweep, ranks=3, status=1).stderr
     assert list(Table.read(folder / "summary.ecsv")["finished"]) == [False, True, True]
     assert_same_bits(folder / NAMES[1], unbroken)
 
-    (folder / NAMES[0]).unlink()
+    (folder / NAMES[0] / "log.txt").rmdir()
     assert run_sweep(sweep).stdout.count("skipped") == 2
     table = Table.read(folder / "summary.ecsv")
     assert list(table["field.strength"]) == ["3 uG", "10 uG", "20 uG"]
@@ -128,6 +127,14 @@ def test_bad_input_in_all_members_or_in_one(sweep):
     table = Table.read(sweep.parent / "runs/fields/summary.ecsv")
     assert list(table["field.strength"]) == [odd, "3 uG"]
     assert list(table["finished"]) == [False, True]
+
+
+@pytest.mark.parametrize("choice", [(), ("--index", 0)])
+def test_a_member_that_may_not_resume_is_bad_input(sweep, choice):
+    run_sweep(sweep, "--index", 0, "--set", "particles.count=5")
+    (sweep.parent / "runs/fields" / NAMES[0] / "results.h5").unlink()
+    refused = run_sweep(sweep, *choice, "--set", "particles.count=6", status=2)
+    assert "particles.count" in refused.stdout + refused.stderr
 
 
 @pytest.mark.parametrize("status", [0, 1, 75, KILLED_BY_USR1, KILLED_BY_KILL])
