@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ..constants import SOLAR_MASS
 from .planar import PlanarFlow
@@ -12,6 +12,7 @@ from .snapshot import Shell, Shocks, Snapshot
 
 if TYPE_CHECKING:
     from ..config import Config
+    from ..config.flow import Remnant
 
 __all__ = ["Flow", "RemnantFlow", "Shell", "Shocks", "Snapshot", "make_flow", "warm_up"]
 
@@ -29,4 +30,4 @@ def warm_up() -> None:
     ejecta = SimpleNamespace(mass=SOLAR_MASS, energy=1e51, envelope_index=7.0)
     ambient = SimpleNamespace(kind="uniform", density=1e-24)
     flow = SimpleNamespace(gamma=5 / 3, cells=4, ejecta=ejecta, ambient=ambient)
-    RemnantFlow(flow, slab=False).start(1e9)
+    RemnantFlow(cast("Remnant", flow), slab=False).start(1e9)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..jit import inline, kernel
+
+if TYPE_CHECKING:
+    from ..config.flow import Table, Uniform, Wind
 
 
 class Ambient(NamedTuple):
@@ -42,7 +45,7 @@ def tabulated(radius: np.ndarray, density: np.ndarray) -> Ambient:
     )
 
 
-def make_ambient(ambient: Any) -> Ambient:
+def make_ambient(ambient: Uniform | Wind | Table) -> Ambient:
     if ambient.kind == "uniform":
         return power_law(ambient.density, 0.0)
     if ambient.kind == "wind":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from .ejecta import Ejecta, as_slab, make_ejecta, moment
 from .fluxes import Gas, Problem, evaluate
 from .snapshot import Shell, Shocks, Snapshot
 from .start import starting_gas, starting_time
+
+if TYPE_CHECKING:
+    from ..config.flow import Remnant
 
 SLAB_RADIUS = 0.1 * PARSEC
 
@@ -28,7 +31,7 @@ def _faces(cells: int, gamma: float) -> np.ndarray:
 class RemnantFlow:
     """Snapshots are values: `advance` never changes the one it is given."""
 
-    def __init__(self, flow: Any, slab: bool) -> None:
+    def __init__(self, flow: Remnant, slab: bool) -> None:
         self.ambient: Ambient = make_ambient(flow.ambient)
         self._slab = slab
         ejecta = make_ejecta(flow.ejecta.mass, flow.ejecta.energy, flow.ejecta.envelope_index)
