@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from loss_limited import steady_shock_density
+from scipy.interpolate import CubicSpline
 from scipy.optimize import curve_fit
 from solver import (
     KAPPA,
@@ -146,6 +148,22 @@ def test_loss_limited_cut_off_of_zirakashvili_and_aharonian():
     measured = np.log((centres * results["electron/shock_spectrum"][-1])[bins])
     (_, cutoff), _ = curve_fit(shape, centres[bins], measured, (measured[0], 2 * exact))
     assert cutoff == pytest.approx(exact, rel=0.05)  # an asymptote, used only twice as high
+
+
+@pytest.mark.parametrize("jump", [1, 11**0.5])
+def test_loss_limited_spectrum_at_the_shock(jump):
+    u, density = steady_shock_density(KAPPA / SPEED**2 / theory.synchrotron_time(TEV, 1e-5), jump)
+    height = density * np.exp(u) / 4  # 1 on the power law that holds without losses
+    np.testing.assert_allclose(height[(u > 1) & (u < 2)], 1, rtol=2e-3)
+
+    overrides = "particles.species=electron", f"field.downstream_factor={jump}"
+    config = planar(4e4, *overrides, "particles.count=1e6")
+    results = simulate(config)
+    edges = np.log(results["energy_edges"] / 1e12)
+    bins = np.flatnonzero((edges[:-1] > 2) & (edges[1:] < u[height > 0.02].max()))
+    steady = np.diff(CubicSpline(u, density).antiderivative()(edges))[bins]
+    found = (results[f"electron/shock_spectrum{part}"][-1, bins] for part in ("", "_error"))
+    assert_agrees(tuple(found), 1e6 / config.time.end / SPEED * steady, bias=0.02)
 
 
 def test_nuclei_coincide_in_rigidity():
