@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import astropy.units as u
 
-from snrmpi.errors import InputError, RunError
+from snrmpi.errors import InputError, RunError, status_of
 
 from .arguments import FIGURES, parser
 from .export import tables, write_table
@@ -149,7 +149,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _COMMANDS[options.command](options)
     except (InputError, RunError) as error:
         _say(str(error))
-        return 2 if isinstance(error, InputError) else 1
+        return status_of(error)
     except OSError as error:
         _say(f"cannot write: {error}; choose another folder with --output")
         return 1

@@ -16,7 +16,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import NoReturn
 
-from .errors import BAD_INPUT, FAILED, InputError, RunError
+from .errors import FAILED, InputError, RunError, status_of
 from .parallel import Team, solo, world
 from .parallel.launch import HOW_TO_GET_MPI, launched_rank, output_is_terminal
 from .parallel.stopping import SIGNALS, StopRequests, parse_slurm_time
@@ -110,7 +110,6 @@ def describe(error: Exception) -> str:
 
 def _report_failure(team: Team, error: Exception) -> int:
     """Say it once if all ranks have failed. If not, the others are waiting, so end them."""
-    status = BAD_INPUT if isinstance(error, InputError) else FAILED
     if not team.all_failed(patience=10 if isinstance(error, InputError | RunError) else 1):
         write_line(sys.stderr, f"error on rank {team.rank}: {describe(error)}")
         team.abort(FAILED)
@@ -120,7 +119,7 @@ def _report_failure(team: Team, error: Exception) -> int:
         # Without MPI to wait by. Launchers end all ranks when one fails, so let rank 0 be first.
         time.sleep(2)
     team.barrier()
-    return status
+    return status_of(error)
 
 
 def execute(command: Callable[[Session], int]) -> NoReturn:

@@ -9,3 +9,7 @@ class InputError(Exception):
 
 class RunError(Exception):
     """The run cannot go on, for a cause outside the code such as a full disk. Exit status 1."""
+
+
+def status_of(error: Exception) -> int:
+    return BAD_INPUT if isinstance(error, InputError) else FAILED

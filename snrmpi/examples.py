@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
-from .errors import BAD_INPUT, DONE, FAILED, InputError
+from .errors import DONE, InputError, status_of
 
 _FOLDERS = ("inputs", "jobs")
 
@@ -103,7 +103,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return DONE
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return BAD_INPUT if isinstance(error, InputError) else FAILED
+        return status_of(error)
     width = max(map(len, files))
     for name, file in files.items():
         print(f"{name:{width}}  {_summary(file)}")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .command import Parser, Session, describe, execute
-from .errors import BAD_INPUT, DONE, FAILED, RESUMABLE, InputError
+from .errors import BAD_INPUT, DONE, FAILED, RESUMABLE, InputError, status_of
 from .parallel import Team, solo
 from .parallel.launch import launched_rank
 from .parallel.pool import map_tasks
@@ -29,6 +29,11 @@ class _Ending:
     name: str
     status: int
     text: str
+
+
+def _failure(entry: Entry, status: int, cause: str) -> _Ending:
+    kind = "bad input" if status == BAD_INPUT else "failed"
+    return _Ending(entry.name, status, f"{kind}: {cause}")
 
 
 def _parser() -> Parser:
@@ -62,9 +67,7 @@ def _run_alone(entry: Entry, stop: StopRequests, may_skip: bool) -> _Ending:
             outcome = run(request, solo(), stop, log, started=time.monotonic())
         except Exception as error:
             log.say(f"error: {describe(error)}")
-            if isinstance(error, InputError):
-                return _Ending(entry.name, BAD_INPUT, f"bad input: {error}")
-            return _Ending(entry.name, FAILED, f"failed: {describe(error)}")
+            return _failure(entry, status_of(error), describe(error))
     text = "".join([outcome.value, *(f"\n  warning: {warning}" for warning in log.warnings)])
     return _Ending(entry.name, outcome.status, text)
 
@@ -95,7 +98,7 @@ def _run_pool(entries: list[Entry], folder: Path, team: Team, stop: StopRequests
 
     for entry in entries:
         if entry.problem:
-            record(_Ending(entry.name, BAD_INPUT, f"bad input: {entry.problem}"))
+            record(_failure(entry, BAD_INPUT, entry.problem))
         elif entry.is_finished() and not entry.overwrite:
             record(_Ending(entry.name, DONE, "already finished; skipped"))
     settled = {ending.name for ending in endings}
