@@ -3,6 +3,8 @@
 Fixed here, not taken from astropy, so that an upgrade of astropy cannot change a result.
 """
 
+import math
+
 C = 2.99792458e10
 ELEMENTARY_CHARGE = 4.803204712570263e-10
 ELECTRON_MASS = 9.1093837015e-28
@@ -16,3 +18,6 @@ YEAR = 3.15576e7
 PARSEC = 3.0856775814913674e18
 SOLAR_MASS = 1.988409870698051e33
 CMB_TEMPERATURE = 2.7255
+
+# λ_s in an electron's synchrotron losses, −d ln p/dt = λ_s γ B², in 1/(G² s).
+SYNCHROTRON = THOMSON / (6 * math.pi * ELECTRON_MASS * C)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .constants import EV, YEAR
+from .constants import EV, SYNCHROTRON, YEAR
 from .flow import Shocks
-from .transport.diffusion import SYNCHROTRON, coefficient, radiates
+from .transport.diffusion import coefficient, radiates
 from .transport.field import MagneticField
 from .transport.tables import euler_resolution
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ..constants import ELECTRON_MASS, THOMSON, C
+from ..constants import SYNCHROTRON
 from . import limits
 from .particles import TIME
 from .plasma import ENERGY
@@ -107,7 +107,7 @@ def _cooling(config: Config) -> Iterator[Problem]:
     if not (electrons and config.losses.synchrotron and field.profile == "uniform"):
         return
     strongest = field.strength * max(field.downstream_factor, 1)
-    cooling_time = 6 * math.pi * ELECTRON_MASS * C / (THOMSON * strongest**2)
+    cooling_time = 1 / (SYNCHROTRON * strongest**2)
     if config.time.end - particles.injection.start > limits.COOLING_TIMES * cooling_time:
         yield (
             "field.strength",

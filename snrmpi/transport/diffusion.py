@@ -11,7 +11,6 @@ from .medium import Law
 if TYPE_CHECKING:
     from ..config import Config, Species
 
-SYNCHROTRON = cgs.THOMSON / (6 * math.pi * cgs.ELECTRON_MASS * cgs.C)
 _CMB_FIELD_SQUARED = 8 * math.pi * cgs.RADIATION_CONSTANT * cgs.CMB_TEMPERATURE**4
 
 
@@ -48,7 +47,7 @@ def radiates(config: Config, species: Species) -> bool:
 
 def make_law(config: Config, species: Species, duration: float) -> Law:
     rest_energy = species.mass * cgs.C**2
-    rate = SYNCHROTRON * duration
+    rate = cgs.SYNCHROTRON * duration
     return Law(
         momentum=config.particles.injection_energy(species) / rest_energy,
         synchrotron=rate * config.losses.synchrotron,
