@@ -72,8 +72,8 @@ def _step(medium: Medium, hand: Hand, crossings: Crossings, queue: int, everyone
         work.lanes += (size + WIDTH - 1) // WIDTH * WIDTH
         work.flights += size * (queue < ENCOUNTERS)
         work.encounters += size * (queue >= ENCOUNTERS)
-    forward_shock = 0 if medium.smearing.step > 0 else ENCOUNTERS
-    watched = len(crossings.sums) and forward_shock <= queue <= max(forward_shock, AMBIENT_SHELL)
+    at_forward_shock = queue <= ENCOUNTERS and _at_a_shock(medium, queue)
+    watched = len(crossings.sums) and at_forward_shock
     # Those that stay in this queue overwrite only what has been read.
     for place in range(first, end, WIDTH):
         lanes, count = load(queues.records, place), min(end - place, WIDTH)
