@@ -18,6 +18,7 @@ from .measure import table, timed
 
 TARGETS = (0.05, 0.02)
 SHARP_COUNT, EULER_COUNT = 2e6, 1e5
+SHARP_SETTINGS = [(f"transport.step_scale={scale}",) for scale in (1, 2, 4)]
 Setting = tuple[str, ...]
 
 
@@ -42,7 +43,6 @@ class Problem(NamedTuple):
     configure: Callable[..., Config]
     energy: float  # eV
     exact: float
-    sharp: list[Setting]
     # Euler's settings, from a step and a width. Equal ones are in the paper's proportion.
     euler: Callable[[float, float], Setting]
 
@@ -65,7 +65,6 @@ def _planar_problem() -> Problem:
         lambda *overrides: planar(200, *fixed, *overrides),
         1e12 * energy,
         float(exact),
-        [(f"transport.step_scale={scale}",) for scale in (1, 2, 4)],
         lambda step, width: (
             "transport.scheme=euler",
             f"transport.time_step={step * 0.0135 / 0.28 * length / SPEED:.4g} s",
@@ -84,7 +83,6 @@ def _remnant_problem() -> Problem:
         lambda *overrides: configure("ism_kB10", *fixed, *overrides),
         1e13,
         row["share_above"][3],
-        [(f"transport.step_scale={scale}",) for scale in (1, 2, 4)],
         lambda step, width: (
             "transport.scheme=euler",
             f"transport.step_scale={step / width}",  # 1 is the paper's proportion
@@ -110,7 +108,7 @@ def _extrapolated(trials: Iterable[Trial], target: float) -> float:
 
 
 def _compare(problem: Problem) -> None:
-    sharp = [problem.run(SHARP_COUNT, setting) for setting in problem.sharp]
+    sharp = [problem.run(SHARP_COUNT, setting) for setting in SHARP_SETTINGS]
     euler = {
         (step, narrower): problem.run(EULER_COUNT, problem.euler(step, step / narrower))
         for step in (1, 1 / 4)
