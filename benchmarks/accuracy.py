@@ -5,7 +5,7 @@ import multiprocessing
 
 import numpy as np
 
-from tests.solver import FOKKER_PLANCK, configure, share_above, shock_share_above, simulate
+from tests.helpers.solver import FOKKER_PLANCK, configure, share_above, shock_share_above, simulate
 
 from .measure import table
 

@@ -6,11 +6,11 @@ import timeit
 import numba
 import numpy as np
 
+from snrmpi.particles import lanes, random, simd
+from snrmpi.particles.mover import IN_HAND
+from snrmpi.particles.splitting import split
 from snrmpi.state import PARTICLE
-from snrmpi.transport import lanes, random, simd
-from snrmpi.transport.mover import IN_HAND
-from snrmpi.transport.splitting import split
-from tests.solver import configure, finish
+from tests.helpers.solver import configure, finish
 
 from .measure import draw_time, launch, table
 

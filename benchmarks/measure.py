@@ -12,10 +12,10 @@ import numpy as np
 
 from snrmpi.config import Config
 from snrmpi.parallel import solo
-from snrmpi.simulation import prepare_kernels
+from snrmpi.simulation.loop import prepare_kernels
 from snrmpi.storage import read_results
-from tests.conftest import launcher
-from tests.solver import INPUTS, simulate
+from tests.helpers.processes import launcher
+from tests.helpers.solver import INPUTS, simulate
 
 # A child starts with its parent's peak memory, so a small parent in between reports it.
 _WITH_PEAK = (

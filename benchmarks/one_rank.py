@@ -6,12 +6,12 @@ import time
 
 import numpy as np
 
-from snrmpi.parallel.mpi_team import MpiTeam
-from snrmpi.simulation import Simulation, prepare_kernels
-from tests.solver import configure
+from snrmpi.parallel.mpi import MpiCommunicator
+from snrmpi.simulation.loop import Simulation, prepare_kernels
+from tests.helpers.solver import configure
 
 
-class CountingTeam(MpiTeam):
+class CountingCommunicator(MpiCommunicator):
     sums = bytes_summed = 0
 
     def sum(self, values: np.ndarray) -> np.ndarray:
@@ -21,19 +21,19 @@ class CountingTeam(MpiTeam):
 
 
 def main(count: str) -> None:
-    team = CountingTeam()
-    prepare_kernels(team)
+    comm = CountingCommunicator()
+    prepare_kernels(comm)
     config = configure("ism_kB10", "particles.species=proton", f"particles.count={count}")
-    simulation = Simulation(config, team)
+    simulation = Simulation(config, comm)
     # All waiting is booked under "reduction", which is left out.
     simulation.stopwatch.clock, simulation.stopwatch.totals = time.thread_time, {}
     while not simulation.finished:
         simulation.advance()
     timings, work = simulation.timings, simulation.work
     busy, steps = timings["stepping"] + timings["tallies"], work["flights"] + work["encounters"]
-    ranks = team.gather_all((busy, steps))
-    if team.is_root:
-        print(json.dumps({"ranks": ranks, "sums": team.sums, "bytes": team.bytes_summed}))
+    ranks = comm.gather_all((busy, steps))
+    if comm.is_root:
+        print(json.dumps({"ranks": ranks, "sums": comm.sums, "bytes": comm.bytes_summed}))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snrmpi.state import PARTICLE
-from tests.conftest import environment, launcher
+from tests.helpers.processes import environment, launcher
 
 from .measure import Launch, launch, table
 

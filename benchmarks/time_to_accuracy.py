@@ -11,8 +11,8 @@ import numpy as np
 
 from snrmpi import theory
 from snrmpi.config import Config
-from snrmpi.tallies.fixed import standard_error
-from tests.solver import FOKKER_PLANCK, KAPPA, SPEED, configure, planar, share_above
+from snrmpi.particles.tallies.fixed import standard_error
+from tests.helpers.solver import FOKKER_PLANCK, KAPPA, SPEED, configure, planar, share_above
 
 from .measure import table, timed
 

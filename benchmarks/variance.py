@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.solver import configure, share_above
+from tests.helpers.solver import configure, share_above
 
 from .measure import table, timed
 

@@ -1,6 +1,5 @@
 """Read, plot and export the results of snrmpi. Needs neither MPI nor numba."""
 
-from .results import Results
-from .spectrum import Cutoff, Measurement, Spectrum
+from snrmpi.results import Cutoff, Measurement, Results, Spectrum
 
 __all__ = ["Cutoff", "Measurement", "Results", "Spectrum"]

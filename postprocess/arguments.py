@@ -9,8 +9,8 @@ from pathlib import Path
 import astropy.units as u
 
 from snrmpi import __version__
-from snrmpi.config import units
-from snrmpi.config.values import Integer, Quantity, Value
+from snrmpi.config.values import units
+from snrmpi.config.values.kinds import Integer, Quantity, Value
 
 FIGURES = ("overview", "spectra", "evolution", "maps", "flow", "shocks", "e_max")
 _FREQUENCY = units.Dimension("frequency", "Hz", {"GHz": 10**9})

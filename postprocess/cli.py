@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING
 import astropy.units as u
 
 from snrmpi.errors import InputError, RunError, status_of
+from snrmpi.results import Results
 
 from .arguments import FIGURES, parser
 from .export import tables, write_table
-from .results import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,9 +9,8 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
+from snrmpi.results import Results
 from snrmpi.spectra import PAPER_SLOPE
-
-from .results import Results
 
 
 def _long(axes: list[dict[str, u.Quantity]], values: dict[str, u.Quantity]) -> QTable:

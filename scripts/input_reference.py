@@ -9,11 +9,11 @@ from pathlib import Path
 from pydantic.fields import FieldInfo
 
 from snrmpi.config import Config, limits
-from snrmpi.config.dump import one_line
-from snrmpi.config.flow import Table
-from snrmpi.config.section import Section, sections_of, value_of
-from snrmpi.config.species import KNOWN
-from snrmpi.config.table import FILE_KEYS
+from snrmpi.config.reading.dump import one_line
+from snrmpi.config.reading.table import FILE_KEYS
+from snrmpi.config.schema.flow import Table
+from snrmpi.config.schema.section import Section, sections_of, value_of
+from snrmpi.config.schema.species import KNOWN
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "input.md"
 

@@ -1,5 +1,5 @@
-from .cli import main
-from .command import execute
+from .commands.run import main
+from .commands.session import execute
 
 if __name__ == "__main__":
     execute(main)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 # Eight 32-bit words, so that a particle moves in memory as one short vector.
 PARTICLE = np.dtype(
     [
-        ("x", "<f4"),  # place within the region; see transport.chart
+        ("x", "<f4"),  # place within the region; see medium.coordinates
         ("u", "<f4"),  # ln(p / p at injection)
         ("weight", "<f4"),
         ("mu", "<f4"),  # cosine of the polar angle

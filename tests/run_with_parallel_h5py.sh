@@ -32,4 +32,4 @@ fi
 
 export SNRMPI_TEST_WRITER="mpio driver" SNRMPI_TEST_SERIAL_PYTHON="$PWD/.venv/bin/python"
 exec "$venv/bin/python" -m pytest -p no:cacheprovider \
-    tests/test_checkpoint.py tests/test_parallel_h5py.py tests/test_format_1.py "$@"
+    tests/storage "$@"

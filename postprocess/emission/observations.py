@@ -9,7 +9,7 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable, Table
 
-from snrmpi.config.text import read_text
+from snrmpi.config.values.text import read_text
 from snrmpi.errors import InputError
 
 SED = u.erg / (u.cm**2 * u.s)

@@ -9,8 +9,7 @@ import numpy as np
 
 from snrmpi.constants import EV, C
 from snrmpi.errors import InputError
-
-from ..results import Results
+from snrmpi.results import Results
 
 _SAMPLES = (np.arange(32) + 0.5) / 32
 

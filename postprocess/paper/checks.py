@@ -11,7 +11,7 @@ from typing import NamedTuple
 import astropy.units as u
 import numpy as np
 
-from ..spectrum import Measurement
+from snrmpi.results import Measurement
 
 SLOPE_TOLERANCE = 0.05
 TOLERANCE = 0.2

@@ -12,8 +12,8 @@ import astropy.units as u
 import numpy as np
 
 from snrmpi.constants import ELECTRON_MASS
+from snrmpi.results import Measurement
 
-from ..spectrum import Measurement
 from . import estimates, places
 from .checks import (
     TOLERANCE,

@@ -7,8 +7,7 @@ import numpy as np
 
 from snrmpi import theory
 from snrmpi.constants import SOLAR_MASS
-
-from ..results import Results
+from snrmpi.results import Results
 
 FIELDS = (3, 10, 20, 50) * u.uG
 UPSTREAM_LENGTHS = 4.6  # diffusion lengths that hold 99% of an exponential precursor

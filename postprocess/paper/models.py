@@ -16,8 +16,7 @@ import astropy.units as u
 from snrmpi import examples
 from snrmpi.config import load_sweep
 from snrmpi.errors import InputError, RunError
-
-from ..results import Results
+from snrmpi.results import Results
 
 SPECIES = {"proton": "-", "electron": "--"}  # with the dashes of each
 EULER_RUNS = ("ism_kc_euler_fine", "ism_kc_euler_medium", "ism_kc_euler_coarse")

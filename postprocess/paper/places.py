@@ -5,7 +5,8 @@ from __future__ import annotations
 import astropy.units as u
 import numpy as np
 
-from ..results import Results
+from snrmpi.results import Results
+
 from .estimates import UPSTREAM_LENGTHS, diffusion_length
 
 

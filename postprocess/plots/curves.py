@@ -8,10 +8,8 @@ import astropy.units as u
 import numpy as np
 from matplotlib.axes import Axes
 
+from snrmpi.results import Results, Spectrum
 from snrmpi.spectra import PAPER_SLOPE
-
-from ..results import Results
-from ..spectrum import Spectrum
 
 _SPECTRUM_DEPTH = 1e-4  # the share of the peak down to which spectra are shown
 

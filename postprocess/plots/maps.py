@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from ..results import Results
+from snrmpi.results import Results
+
 from .curves import place_name
 from .style import age, legend, plain
 

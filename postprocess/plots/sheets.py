@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from snrmpi.results import Results
 from snrmpi.spectra import PAPER_SLOPE
 
-from ..results import Results
 from .curves import draw_e_max, draw_profile, draw_radius, draw_spectrum, draw_speed
 from .maps import draw_map
 from .style import age, colour, dashes, legend, panels, plain, shades

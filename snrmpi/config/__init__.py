@@ -1,11 +1,11 @@
 """YAML and units in, frozen cgs values out."""
 
 from ..errors import InputError
-from .dump import differences, dump_config
-from .load import load_config, parse_config
-from .schema import Config
-from .species import Species
-from .sweep import Sweep, load_sweep
+from .reading.dump import differences, dump_config
+from .reading.load import load_config, parse_config
+from .reading.sweep import Sweep, load_sweep
+from .schema.config import Config
+from .schema.species import Species
 
 __all__ = [
     "Config",

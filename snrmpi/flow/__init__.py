@@ -12,7 +12,7 @@ from .snapshot import Shell, Shocks, Snapshot
 
 if TYPE_CHECKING:
     from ..config import Config
-    from ..config.flow import Remnant
+    from ..config.schema.flow import Remnant
 
 __all__ = ["Flow", "RemnantFlow", "Shell", "Shocks", "Snapshot", "make_flow", "warm_up"]
 

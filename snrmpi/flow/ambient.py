@@ -10,7 +10,7 @@ import numpy as np
 from ..jit import inline, kernel
 
 if TYPE_CHECKING:
-    from ..config.flow import Table, Uniform, Wind
+    from ..config.schema.flow import Table, Uniform, Wind
 
 
 class Ambient(NamedTuple):

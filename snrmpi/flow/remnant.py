@@ -16,7 +16,7 @@ from .snapshot import Shell, Shocks, Snapshot
 from .start import starting_gas, starting_time
 
 if TYPE_CHECKING:
-    from ..config.flow import Remnant
+    from ..config.schema.flow import Remnant
 
 SLAB_RADIUS = 0.1 * PARSEC
 

@@ -1,6 +1,6 @@
 """Everything that involves more than one process. The only importer of mpi4py."""
 
+from .communicator import Communicator, solo
 from .launch import world
-from .team import Team, solo
 
-__all__ = ["Team", "solo", "world"]
+__all__ = ["Communicator", "solo", "world"]

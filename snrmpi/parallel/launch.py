@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from ..errors import InputError
-from .team import Team
+from .communicator import Communicator
 
 # The innermost launcher comes first: mpirun inside a SLURM job inherits SLURM's variables.
 _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
@@ -63,7 +63,7 @@ def _pmix_is_needless() -> bool:
 
 
 @cache
-def world() -> Team:
+def world() -> Communicator:
     """All the ranks that the launcher started; this process alone if there is no MPI library."""
     if _first_set(_LOCAL_SIZES, 1) > (os.cpu_count() or 1):
         # Otherwise waiting ranks spin, and take the cores from those that they wait for.
@@ -73,10 +73,10 @@ def world() -> Team:
         import mpi4py
 
         mpi4py.rc(initialize=False, finalize=True)
-        from .mpi_team import MpiTeam, lacks_pmix, library_name
+        from .mpi import MpiCommunicator, lacks_pmix, library_name
     except (ImportError, RuntimeError) as error:
         if started == 1:
-            return Team()
+            return Communicator()
         raise InputError(
             f"the launcher started {started} processes, but there is no MPI library "
             f"({str(error).splitlines()[0]}): {HOW_TO_GET_MPI}"
@@ -86,9 +86,9 @@ def world() -> Team:
             del os.environ[name]
     # Such a library would abort as it starts, with a message that names no remedy.
     if not ("PMIX_NAMESPACE" in os.environ and lacks_pmix()):
-        team = MpiTeam()
-        if team.size > 1 or started == 1:
-            return team
+        comm = MpiCommunicator()
+        if comm.size > 1 or started == 1:
+            return comm
     raise InputError(
         f"wrong launcher: {library_name()} cannot join the {started} processes that it started "
         "into one job. Use the mpirun that came with that library; under SLURM, "

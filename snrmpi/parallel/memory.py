@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
-from .team import Team
+from .communicator import Communicator
 
 
 def _cgroup_limit_files() -> list[Path]:
@@ -37,14 +37,14 @@ def node_memory() -> int:
     return min(limits)
 
 
-def require_memory(team: Team, bytes_per_rank: int) -> None:
+def require_memory(comm: Communicator, bytes_per_rank: int) -> None:
     """Collective. Raise InputError if some rank cannot have so much."""
     node = platform.node()
-    share = node_memory() // Counter(team.gather_all(node))[node]
+    share = node_memory() // Counter(comm.gather_all(node))[node]
     process_limit = resource.getrlimit(resource.RLIMIT_AS)[0]
     if process_limit != resource.RLIM_INFINITY:
         share = min(share, process_limit)
-    least = -team.max(-share)
+    least = -comm.max(-share)
     if bytes_per_rank > least:
         raise InputError(
             f"particles.count: the run needs at least {bytes_per_rank / 2**30:.3g} GiB of memory "

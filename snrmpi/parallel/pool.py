@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from .team import Team
+from .communicator import Communicator
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -47,7 +47,7 @@ def _do(task: Any) -> Any:
 
 
 def map_tasks(
-    team: Team,
+    comm: Communicator,
     work: Callable[[Task], Result],
     tasks: Sequence[Task],
     on_result: Callable[[Result], None],
@@ -58,7 +58,7 @@ def map_tasks(
     With more than one rank, rank 0 only hands the tasks out. `work` must not raise: the pool
     would end the whole job, with status 0.
     """
-    if team.size == 1:
+    if comm.size == 1:
         for task in tasks:
             on_result(work(task))
         return
@@ -67,7 +67,7 @@ def map_tasks(
 
     _work[:] = [work]
     try:
-        pool = MPIPool(_PatientComm(team.comm, while_idle))
+        pool = MPIPool(_PatientComm(comm.mpi, while_idle))
     except SystemExit:
         # A worker serves within the constructor, and leaves it this way when the pool closes.
         return

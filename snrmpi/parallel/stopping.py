@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import FrameType
 
-from .team import Team
+from .communicator import Communicator
 
 SIGNALS = (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT)
 _REASONS = (
@@ -84,11 +84,11 @@ class StopRequests:
                 signal.raise_signal(number)
             self._interrupted_at = min(self._interrupted_at, time.monotonic())
 
-    def set_deadlines(self, team: Team, wall_time: float) -> None:
+    def set_deadlines(self, comm: Communicator, wall_time: float) -> None:
         """Collective. `wall_time` counts from the start of the process."""
         ends = {
             _WALL_TIME: self.started + wall_time,
-            _SLURM: team.on_root(slurm_time_left) + time.monotonic(),
+            _SLURM: comm.on_root(slurm_time_left) + time.monotonic(),
         }
         for reason, end in ends.items():
             # Leave time to exit, and for the launcher's own start.
@@ -101,11 +101,11 @@ class StopRequests:
                 self.relay.touch()
                 self._passed_on = True
 
-    def reason(self, team: Team, time_needed: float = -math.inf) -> str | None:
+    def reason(self, comm: Communicator, time_needed: float = -math.inf) -> str | None:
         """Collective. Why to stop, if any rank has a signal or less than `time_needed` left."""
         horizon = time.monotonic() + time_needed
         found = [self._signal, *(why for why, end in self._deadlines.items() if horizon > end)]
         self.pass_signal_on()
         if self.relay and os.path.exists(self.relay):
             found.append(_RELAYED)
-        return _REASONS[int(team.max(max(found)))]
+        return _REASONS[int(comm.max(max(found)))]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..parallel import Team
+from ..parallel import Communicator
 from ..state import PARTICLE, Population, RunState
 from .atomic import partial_path, writing
 from .checkpoint_layout import SEGMENT, Header, segment_checksum, write_header
@@ -24,7 +24,7 @@ SEGMENT_RECORDS = 2**18
 
 
 def _place_segments(
-    team: Team, population: Population
+    comm: Communicator, population: Population
 ) -> tuple[np.ndarray, list[tuple[int, np.ndarray]]]:
     """The table of all ranks' segments, and this rank's with the index at which each starts."""
     mine = [
@@ -32,14 +32,14 @@ def _place_segments(
         for chunk in population.chunks
         for start in range(0, len(chunk), SEGMENT_RECORDS)
     ]
-    rows = np.zeros((int(team.max(len(mine))), team.size, 2), np.int64)
+    rows = np.zeros((int(comm.max(len(mine))), comm.size, 2), np.int64)
     for turn, records in enumerate(mine):
-        rows[turn, team.rank] = len(records), segment_checksum(records)
+        rows[turn, comm.rank] = len(records), segment_checksum(records)
     # Turn by turn, so that each collective write covers one stretch of the file.
-    counts, checksums = team.sum(rows).reshape(-1, 2).T
+    counts, checksums = comm.sum(rows).reshape(-1, 2).T
     table = np.empty(len(counts), SEGMENT)
     table["count"], table["checksum"] = counts, checksums
-    starts = (np.cumsum(counts) - counts)[team.rank :: team.size]
+    starts = (np.cumsum(counts) - counts)[comm.rank :: comm.size]
     return table[counts > 0], list(zip(starts.tolist(), mine, strict=False))
 
 
@@ -81,26 +81,31 @@ def _publish(partial: Path, folder: RunFolder) -> None:
 
 
 def save_checkpoint(
-    team: Team, folder: RunFolder, writer: Writer, input_text: str, state: RunState, durable: bool
+    comm: Communicator,
+    folder: RunFolder,
+    writer: Writer,
+    input_text: str,
+    state: RunState,
+    durable: bool,
 ) -> None:
     """Collective. Raises RunError on all ranks if it fails, and leaves the old checkpoints.
 
     With `durable`, the file is on the disk before it takes the old one's place.
     """
-    placed = {name: _place_segments(team, state.particles[name]) for name in state.particles}
+    placed = {name: _place_segments(comm, state.particles[name]) for name in state.particles}
     tables = {name: table for name, (table, _) in placed.items()}
     header = Header(input_text, state.epoch, state.time, state.shared, tables)
     path = folder.path / CHECKPOINT
-    partial = team.broadcast(partial_path(path))
+    partial = comm.broadcast(partial_path(path))
     offsets: dict[str, int] = {}
 
     def step(action: Callable[[], object], root_only: bool = False) -> None:
         def attempt() -> None:
-            if team.is_root or not root_only:
+            if comm.is_root or not root_only:
                 with writing(path):
                     action()
 
-        team.together(attempt)
+        comm.together(attempt)
 
     def lay_out() -> None:
         folder.require_signed()
@@ -109,15 +114,15 @@ def save_checkpoint(
 
     try:
         step(lay_out, root_only=True)
-        offsets = team.broadcast(offsets)
+        offsets = comm.broadcast(offsets)
         shares = [Share(name, offsets[name], mine) for name, (_, mine) in placed.items()]
         # A rank that cannot see the file must say so before the others start without it.
         step(lambda: partial.open("r+b").close())
-        step(lambda: writer.write(team, partial, shares))
+        step(lambda: writer.write(comm, partial, shares))
         step(lambda: _confirm(partial, shares, durable))
         step(lambda: _publish(partial, folder), root_only=True)
     finally:
-        if team.is_root:
+        if comm.is_root:
             with suppress(OSError):
                 partial.unlink()
 
@@ -135,22 +140,22 @@ def _read_segments(
             yield records
 
 
-def _load_population(team: Team, path: Path, header: Header, species: str) -> Population:
+def _load_population(comm: Communicator, path: Path, header: Header, species: str) -> Population:
     """Each rank reads a segment in turn and deals it out to all, so that the load is even."""
     population = Population()
     total, nothing = len(header.segments[species]), np.empty(0, PARTICLE)
-    mine = range(team.rank, total, team.size)
+    mine = range(comm.rank, total, comm.size)
     with closing(_read_segments(path, header, species, mine)) as segments:
-        for turn in range(-(-total // team.size)):
-            records = team.together(lambda: next(segments, nothing))
+        for turn in range(-(-total // comm.size)):
+            records = comm.together(lambda: next(segments, nothing))
             # The shift spreads the remainders over the ranks.
-            shift = (team.rank + turn) % team.size
-            bounds = (len(records) * np.arange(team.size + 1) + shift) // team.size
-            population.append(team.deal(records, np.diff(bounds)))
+            shift = (comm.rank + turn) % comm.size
+            bounds = (len(records) * np.arange(comm.size + 1) + shift) // comm.size
+            population.append(comm.deal(records, np.diff(bounds)))
     return population
 
 
-def load_checkpoint(team: Team, path: Path, header: Header) -> RunState:
+def load_checkpoint(comm: Communicator, path: Path, header: Header) -> RunState:
     """Collective. Raises DamagedFileError on all ranks if any particle has been altered."""
-    particles = {name: _load_population(team, path, header, name) for name in header.segments}
+    particles = {name: _load_population(comm, path, header, name) for name in header.segments}
     return RunState(header.epoch, header.time, header.shared, particles)

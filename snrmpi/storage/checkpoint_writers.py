@@ -12,7 +12,7 @@ from typing import NamedTuple
 import h5py
 import numpy as np
 
-from ..parallel import Team, solo
+from ..parallel import Communicator, solo
 from ..state import PARTICLE
 from .checkpoint_layout import LIBRARY_FORMAT
 
@@ -37,7 +37,7 @@ def all_blocks(shares: list[Share]) -> list[tuple[int, np.ndarray]]:
 class Writer(NamedTuple):
     name: str
     # Collective. May raise OSError on any rank, once it has made every collective call.
-    write: Callable[[Team, Path, list[Share]], None]
+    write: Callable[[Communicator, Path, list[Share]], None]
 
 
 @contextmanager
@@ -53,27 +53,27 @@ def _bare_name(path: Path) -> Iterator[str]:
         os.close(before)
 
 
-def _write_plainly(team: Team, path: Path, shares: list[Share]) -> None:
+def _write_plainly(comm: Communicator, path: Path, shares: list[Share]) -> None:
     solo().write_blocks(str(path), all_blocks(shares))
 
 
-def _write_with_mpi_io(team: Team, path: Path, shares: list[Share]) -> None:
+def _write_with_mpi_io(comm: Communicator, path: Path, shares: list[Share]) -> None:
     with _bare_name(path) as name:
-        team.write_blocks(name, all_blocks(shares))
+        comm.write_blocks(name, all_blocks(shares))
 
 
-def _write_with_mpio_driver(team: Team, path: Path, shares: list[Share]) -> None:
+def _write_with_mpio_driver(comm: Communicator, path: Path, shares: list[Share]) -> None:
     # h5py's own slicing skips a write of nothing, and the other ranks would wait for ever.
     collective = h5py.h5p.create(h5py.h5p.DATASET_XFER)
     collective.set_dxpl_mpio(h5py.h5fd.MPIO_COLLECTIVE)
     problem = None
     with (
         _bare_name(path) as name,
-        h5py.File(name, "r+", driver="mpio", comm=team.comm, libver=LIBRARY_FORMAT) as file,
+        h5py.File(name, "r+", driver="mpio", comm=comm.mpi, libver=LIBRARY_FORMAT) as file,
     ):
         for species, _, segments in shares:
             dataset = file["particles"][species].id
-            for turn in range(int(team.max(len(segments)))):
+            for turn in range(int(comm.max(len(segments)))):
                 start, records = (
                     segments[turn] if turn < len(segments) else (0, np.zeros(1, PARTICLE))
                 )
@@ -91,9 +91,9 @@ def _write_with_mpio_driver(team: Team, path: Path, shares: list[Share]) -> None
         raise problem
 
 
-def choose_writer(team: Team, has_locks: bool) -> Writer:
+def choose_writer(comm: Communicator, has_locks: bool) -> Writer:
     # MPI-IO takes locks on network file systems, and aborts the job if it gets none.
-    if team.size == 1 or not has_locks:
+    if comm.size == 1 or not has_locks:
         return Writer("plain writes", _write_plainly)
     if h5py.get_config().mpi:
         return Writer("h5py's mpio driver", _write_with_mpio_driver)

@@ -1,0 +1,1 @@
+"""The command line: arguments, and how a process starts and ends."""

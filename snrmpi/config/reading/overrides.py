@@ -1,0 +1,65 @@
+"""Changes to an input by dotted key, from --set and from sweep files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from .. import limits
+from ..values.text import shown, tidy
+from .document import NULLS, read_yaml
+
+_TABLE_FILE = "flow.ambient.file"
+
+
+def read_override(text: str) -> tuple[str, Any]:
+    """The key and value of KEY=VALUE."""
+    key, equals, value = (part.strip() for part in tidy(text).partition("="))
+    if not equals or not key:
+        raise InputError(f"--set {shown(text)}: write KEY=VALUE, as in particles.count=1e5")
+    # Only brackets, quotes and null are YAML: a file name may hold a colon or a #.
+    if not value.startswith(("[", "{", '"', "'")) and value not in NULLS:
+        return key, value
+    try:
+        return key, read_yaml(value)
+    except InputError as error:
+        raise InputError(f"--set {key}: {str(error).removeprefix('line 1: ')}") from None
+
+
+def override(tree: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A copy of the tree in which the key has this value, in place of all that it held."""
+    names = [name.strip() for name in key.split(".")]
+    if not all(names) or len(names) > limits.YAML_DEPTH:
+        raise InputError(f"{shown(key)} is not a key; write one such as field.strength")
+    result = section = dict(tree)
+    for depth, name in enumerate(names[:-1], start=1):
+        inner = section.get(name) or {}
+        if not isinstance(inner, dict):
+            raise InputError(f"{key}: {'.'.join(names[:depth])} has no keys; set it as a whole")
+        section[name] = section = dict(inner)
+    section[names[-1]] = value
+    return result
+
+
+def look_up(tree: Any, key: str) -> Any:
+    """The value of a dotted key, or None."""
+    for name in key.split("."):
+        tree = tree.get(name) if isinstance(tree, dict) else None
+    return tree
+
+
+def anchored(key: str, value: Any, folder: Path) -> Any:
+    """The key's value, with any table's file name in it made relative to this folder."""
+    if isinstance(value, dict):
+        prefix = f"{key}." if key else ""
+        return {name: anchored(prefix + name, inner, folder) for name, inner in value.items()}
+    if key == _TABLE_FILE and isinstance(value, str) and value.strip():
+        return str(locate(value, folder))
+    return value
+
+
+def locate(name: str, folder: Path) -> Path:
+    """The file that a user's file names."""
+    name = name.strip()
+    return Path.home() / name[2:] if name.startswith("~/") else folder / name

@@ -1,0 +1,1 @@
+"""What the keys are, and the rules that tie them together."""

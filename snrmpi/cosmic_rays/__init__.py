@@ -1,0 +1,1 @@
+"""What every scheme of transport shares: its interface, its source and its bins."""

@@ -1,0 +1,1 @@
+"""What cosmic rays feel: the flow, the field, diffusion and losses. Every scheme reads it."""

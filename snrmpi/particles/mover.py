@@ -1,0 +1,180 @@
+"""Moves one species through one epoch."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import inline, kernel
+from ..state import PARTICLE
+from .lanes import Lanes, Outcome, load
+from .queues import (
+    DONE,
+    DROPPED,
+    ENCOUNTERS,
+    NEW,
+    Queues,
+    held,
+    make_queues,
+    next_queue,
+    push,
+    spare_room,
+)
+from .simd import WIDTH, copy_record, floats, lane_numbers, store_floats, where
+from .splitting import split
+from .steps.encounter import encounter
+from .steps.euler import march
+from .steps.flight import fly
+from .tables import AMBIENT_SHELL, ESCAPED, Medium
+from .tallies.crossings import Crossings, add_crossings
+
+IN_HAND = 1024  # particles; they and the tables fit the first two caches
+CHUNK = 1 << 16
+
+_CURSOR = np.dtype([("read", np.int64), ("written", np.int64)])
+WORK = np.dtype([(name, np.int64) for name in ("flights", "encounters", "lanes", "splits")])
+
+
+class Hand(NamedTuple):
+    """What outlives a call of the kernel."""
+
+    queues: Queues
+    gain: np.ndarray  # rows: u before a step, and the forward shock's gain in it
+    cursor: np.ndarray
+    work: np.ndarray
+
+
+@inline
+def _begin(medium: Medium, lanes: Lanes) -> Outcome:
+    """Only new particles bring time. The others get the epoch, less what they ran past the last."""
+    left = lanes.time_left
+    left = where(left > 0.0, left, 1.0 + left * medium.clock.previous)
+    left = where(lanes.region == ESCAPED, 0.0, left)
+    return Outcome(lanes.x, lanes.region, lanes.u, lanes.mu, left, lanes.draws)
+
+
+@inline
+def _at_a_shock(medium: Medium, queue: int) -> bool:
+    if medium.smearing.step > 0:
+        return queue <= AMBIENT_SHELL
+    return ENCOUNTERS <= queue < DONE and medium.interfaces[queue - ENCOUNTERS].jump > 0
+
+
+@inline
+def _step(medium: Medium, hand: Hand, crossings: Crossings, queue: int, everyone: bool) -> None:
+    """One step for everyone in a queue, or for as many as fill whole vectors."""
+    queues, work = hand.queues, hand.work[0]
+    end = queues.ends[queue]
+    size = end - queue * queues.room
+    size -= 0 if everyone else size % WIDTH
+    first = queues.ends[queue] = end - size
+    if queue < NEW:
+        work.lanes += (size + WIDTH - 1) // WIDTH * WIDTH
+        work.flights += size * (queue < ENCOUNTERS)
+        work.encounters += size * (queue >= ENCOUNTERS)
+    at_forward_shock = queue <= ENCOUNTERS and _at_a_shock(medium, queue)
+    watched = len(crossings.sums) and at_forward_shock
+    # Those that stay in this queue overwrite only what has been read.
+    for place in range(first, end, WIDTH):
+        lanes, count = load(queues.records, place), min(end - place, WIDTH)
+        before, gain = lanes.u, floats(0.0)
+        if queue == NEW:
+            new = _begin(medium, lanes)
+        elif queue >= ENCOUNTERS:
+            new, before, gain = encounter(medium, lanes, queue - ENCOUNTERS)
+        elif medium.smearing.step > 0:
+            new, gain = march(medium, lanes)
+        else:
+            new = fly(medium, lanes, queue)
+        if watched:
+            store_floats(hand.gain[0], 0, before)
+            store_floats(hand.gain[1], 0, gain)
+            add_crossings(crossings, queues.records[place : place + count], hand.gain)
+        push(queues, lanes, new, where(lane_numbers() < count, next_queue(medium, new), DROPPED))
+
+
+@inline
+def _copy(target: np.ndarray, to: int, source: np.ndarray, start: int, count: int) -> None:
+    for place in range(count):
+        copy_record(target, to + place, source, start + place)
+
+
+@kernel
+def _run(
+    medium: Medium,
+    levels: np.ndarray,
+    crossings: Crossings,
+    hand: Hand,
+    source: np.ndarray,
+    target: np.ndarray,
+) -> None:
+    """Move particles from source to target, until the one is used up or room runs out.
+
+    An empty source finishes those in hand.
+    """
+    queues, cursor, finishing = hand.queues, hand.cursor[0], len(source) == 0
+    records, ends, room = queues
+    while cursor.written < len(target) and (held(queues) > 0 or cursor.read < len(source)):
+        count = max(min(IN_HAND - held(queues), len(source) - cursor.read), 0)
+        _copy(records, ends[NEW], source, cursor.read, count)
+        ends[NEW] += count
+        cursor.read += count
+        if held(queues) < IN_HAND and not finishing:
+            return
+
+        for turn in range(DONE + 1):
+            queue = turn - 1 if turn else NEW
+            if _at_a_shock(medium, queue):
+                start, spare = queue * room, spare_room(queues)
+                clones = split(levels, records[start : ends[queue] + spare], ends[queue] - start)
+                ends[queue] += clones
+                hand.work[0].splits += clones
+                if clones == spare:
+                    return
+            _step(medium, hand, crossings, queue, finishing)
+
+        count = min(ends[DONE] - DONE * room, len(target) - cursor.written)
+        ends[DONE] -= count
+        _copy(target, cursor.written, records, ends[DONE], count)
+        cursor.written += count
+
+
+class Mover:
+    def __init__(self) -> None:
+        self.work = np.zeros(1, WORK)
+        self._spare: list[np.ndarray] = []
+        # Not a power of two, or the queues would compete for the same lines of the cache.
+        queues, gain = make_queues(4 * IN_HAND + 26), np.zeros((2, WIDTH), np.float32)
+        self._hand = Hand(queues, gain, np.zeros(1, _CURSOR), self.work)
+
+    def move(
+        self, chunks: Iterable[np.ndarray], medium: Medium, levels: np.ndarray, crossings: Crossings
+    ) -> Iterator[np.ndarray]:
+        """Yield the particles of `chunks`, and their clones, as they are at the epoch's end."""
+        cursor = self._hand.cursor[0]
+        target, cursor["written"] = self._new_chunk(), 0
+        for source in _then_nothing(chunks):
+            cursor["read"] = 0
+            while cursor["read"] < len(source) if len(source) else self._hand.queues.sizes().any():
+                _run(medium, levels, crossings, self._hand, source, target)
+                queues = self._hand.queues
+                if 2 * queues.sizes().sum() > queues.room:
+                    self._hand = self._hand._replace(queues=make_queues(2 * queues.room, queues))
+                if cursor["written"] == CHUNK:
+                    yield target
+                    target, cursor["written"] = self._new_chunk(), 0
+        yield target[: cursor["written"]]
+
+    def recycle(self, chunk: np.ndarray) -> None:
+        """Take back a chunk that is no longer needed. Fresh pages cost as much as a step."""
+        whole = chunk if chunk.base is None else chunk.base
+        if isinstance(whole, np.ndarray) and whole.shape == (CHUNK,) and len(self._spare) < 4:
+            self._spare.append(whole)
+
+    def _new_chunk(self) -> np.ndarray:
+        return self._spare.pop() if self._spare else np.empty(CHUNK, PARTICLE)
+
+
+def _then_nothing(chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    yield from (chunk for chunk in chunks if len(chunk))
+    yield np.empty(0, PARTICLE)

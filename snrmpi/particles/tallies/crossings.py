@@ -1,0 +1,43 @@
+"""The spectrum at the forward shock, from the gains made there.
+
+The flux of particles up through u is (V₁ − V₂)/3 times their density at the shock, so no radial
+bin is needed, however short the diffusion length.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...cosmic_rays.bins import Bins
+from ...jit import inline
+from . import BATCHES, fixed
+
+
+class Crossings(NamedTuple):
+    bins: Bins
+    sums: np.ndarray  # by batch and bin: weight × the share of the bin crossed; empty when off
+
+
+def make_crossings(bins: Bins, wanted: bool) -> Crossings:
+    return Crossings(bins, fixed.zeros(BATCHES * wanted, bins.number))
+
+
+@inline
+def add_crossings(crossings: Crossings, records: np.ndarray, gain: np.ndarray) -> None:
+    """`gain` has two rows: each record's u before its step, and what the shock added."""
+    bins = crossings.bins
+    for place in range(len(records)):
+        if gain[1, place] > 0:
+            record = records[place]
+            low = bins.origin + gain[0, place] * bins.per_u
+            high = min(low + gain[1, place] * bins.per_u, bins.number)
+            for index in range(max(int(low), 0), int(np.ceil(high))):
+                share = min(high, index + 1) - max(low, index)
+                fixed.add(
+                    crossings.sums[record.batch, index], fixed.to_fixed(record.weight * share)
+                )
+
+
+def density_at_shock(sums: np.ndarray, bins: Bins, jump: float, duration: float) -> np.ndarray:
+    """Weight per cm by batch and bin, from sums over `duration` with V₁ − V₂ = `jump`."""
+    return fixed.to_float(sums) * (3 / (bins.per_u * jump * duration))

@@ -1,0 +1,1 @@
+"""The loop over epochs, their schedule, and what is recorded."""

@@ -1,0 +1,56 @@
+"""The epochs, which follow from the input alone."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..flow import Flow, Shocks, Snapshot
+
+if TYPE_CHECKING:
+    from ..config import Config
+
+EPOCH_SHARE = 0.08  # of the remnant's age
+# Of the time that injection has run by the next output.
+INJECTION_SHARE = 0.1
+SAMPLES = 4  # intervals between the snapshots of one epoch
+
+
+def beginning(config: Config) -> float:
+    """When injection starts, or the first output after the explosion if that is earlier."""
+    return min(config.particles.injection.start, *(t for t in config.time.outputs if t > 0))
+
+
+def epoch_ends(config: Config) -> list[float]:
+    """Equal steps from each time that must be met to the next: in log t for a remnant."""
+    injection, scale = config.particles.injection, config.transport.step_scale
+    begin = beginning(config)
+    marks = {begin, injection.start, injection.count_until, *config.time.outputs}
+    ends: list[float] = []
+    for low, high in itertools.pairwise(sorted(mark for mark in marks if mark >= begin)):
+        count = (high - low) / (high - injection.start) if high > injection.start else 0.0
+        count /= INJECTION_SHARE
+        if config.flow.kind == "remnant":
+            count = max(count, math.log(high / low) / EPOCH_SHARE)
+        spacing = np.geomspace if config.flow.kind == "remnant" else np.linspace
+        times = spacing(low, high, max(math.ceil(count / scale), 1) + 1).tolist()
+        # The last is halved, since the spectrum at the shock is a mean over it.
+        ends += [*times[1:-1], (times[-2] + high) / 2, high]
+    return ends
+
+
+def epochs_in(history: Sequence[Shocks]) -> int:
+    """How many epochs a history covers: it holds the first snapshot, then SAMPLES for each."""
+    return (len(history) - 1) // SAMPLES
+
+
+def follow(flow: Flow, start: Snapshot, end: float) -> list[Snapshot]:
+    """The flow at evenly spaced times through one epoch, both ends included."""
+    snapshots = [start]
+    for time in np.linspace(start.shocks.time, end, SAMPLES + 1)[1:].tolist():
+        snapshots.append(flow.advance(snapshots[-1], time))
+    return snapshots

@@ -1,1 +1,0 @@
-"""The test particles: injection, steps, losses and splitting. See docs/method.md."""
