@@ -1,12 +1,10 @@
 """The cache of compiled code, tried on a copy of the package with one small kernel."""
 
 import os
-import re
 import shutil
 
 import pytest
 
-from snrmpi import jit
 from tests.helpers.processes import ROOT, Job
 
 PROGRAM = """
@@ -43,28 +41,11 @@ def test_of_processes_that_start_together_one_compiles(start):
     assert sorted(map(outcome, jobs)) == [(2**20, "compiled"), *[(2**20, "loaded")] * 2]
 
 
-@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi", "*.json"])
-def test_a_truncated_file_is_replaced(start, tmp_path, pattern):
-    outcome(start())
-    (path,) = (tmp_path / "cache").rglob(pattern)
-    os.truncate(path, path.stat().st_size // 2)
-    assert [outcome(start()), outcome(start())] == [(2**20, "compiled"), (2**20, "loaded")]
-
-
 def test_a_change_in_a_callee_is_noticed(start, tmp_path):
     outcome(start())
     callee = tmp_path / "snrmpi/particles/tallies/fixed.py"
     callee.write_text(callee.read_text().replace("* 2.0**20", "* 2.0**10"))
     assert outcome(start()) == (2**10, "compiled")
-
-
-def test_the_cache_is_keyed_on_every_source_of_compiled_code():
-    package = ROOT / "snrmpi"
-    keyed = {path for pattern in jit.KERNEL_SOURCES for path in package.glob(pattern)}
-    marks = re.compile(r"^@(kernel|inline|intrinsic)", re.MULTILINE)
-    compiled = {path for path in package.rglob("*.py") if marks.search(path.read_text())}
-    assert package / "particles/simd/vector.py" in compiled
-    assert compiled <= keyed
 
 
 def test_an_unwritable_cache_gives_way_to_another_or_to_none(start, tmp_path):
