@@ -9,6 +9,7 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
+from snrmpi.config import dump_config
 from snrmpi.results import Results
 from snrmpi.spectra import PAPER_SLOPE
 
@@ -102,7 +103,8 @@ def tables(run: Results) -> Iterator[tuple[str, QTable]]:
 
 def write_table(table: QTable, path: Path, run: Results) -> Path:
     """Write ECSV, with the input that made it in the header."""
-    table.meta.update(run=run.name, input=run.attributes["input"].splitlines())
+    text = run.attributes.get("input") or dump_config(run.config)
+    table.meta.update(run=run.name, input=text.splitlines())
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", encoding="utf-8", newline="") as file:
         table.write(file, format="ascii.ecsv")

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
+from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import astropy.units as u
 import numpy as np
 
-from ..config import parse_config
+from ..config import Config, parse_config
 from ..errors import InputError
 from ..spectra import PAPER_SLOPE
+from ..state import Dataset
 from ..storage import read_results
 from .spectrum import Spectrum, scaled_e_max
 
 _SPECTRA = {"volume": "spectrum", "shock": "shock_spectrum", "escaped": "escaped_spectrum"}
 _MATCH = 0.01  # how closely a time or a distance must name one that was stored
+_unit = cache(u.Unit)  # parsing a unit takes far longer than reading a dataset
 
 
 class Results(Mapping[str, u.Quantity]):
@@ -27,17 +30,33 @@ class Results(Mapping[str, u.Quantity]):
     A `time` is one of `times`, to 1%, or None for the last.
     """
 
+    folder: Path | None
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.attributes, self._datasets = read_results(path)
         self.config = parse_config(self.attributes["input"])
         location = Path(os.path.abspath(path))
-        self.folder = location if location.is_dir() else location.parent
+        folder = self.folder = location if location.is_dir() else location.parent
         named_by_folder = location.is_dir() or location.name == "results.h5"
-        self.name = self.folder.name if named_by_folder else location.stem
+        self.name = folder.name if named_by_folder else location.stem
+
+    @classmethod
+    def from_memory(
+        cls,
+        config: Config,
+        datasets: Mapping[str, Dataset],
+        attributes: Mapping[str, Any],
+        name: str,
+    ) -> Results:
+        """A run that has no files, from what results.h5 would hold. Its `folder` is None."""
+        run = cls.__new__(cls)
+        run.config, run.name, run.folder = config, name, None
+        run.attributes, run._datasets = dict(attributes), dict(datasets)
+        return run
 
     def __getitem__(self, path: str) -> u.Quantity:
         dataset = self._datasets[path]
-        return u.Quantity(dataset.values, dataset.units)
+        return u.Quantity(dataset.values, _unit(dataset.units))
 
     def __contains__(self, path: object) -> bool:
         return path in self._datasets

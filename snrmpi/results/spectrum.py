@@ -8,10 +8,8 @@ from typing import Literal, NamedTuple
 
 import astropy.units as u
 import numpy as np
-from scipy.linalg import hadamard
 
 from .. import spectra
-from .cutoff import fit_cutoff
 
 
 class Measurement(NamedTuple):
@@ -93,6 +91,8 @@ class Spectrum:
         hundred times below its low-energy power law. Real cut-offs only roughly have this
         shape, so α depends on the range.
         """
+        from .cutoff import fit_cutoff  # scipy is slow to import
+
         edges = self._edges
         start = spectra.SLOPE_RANGE[0] if low is None else self._scaled(low)
         end = self._end_of_cutoff() if high is None else self._scaled(high)
@@ -153,6 +153,8 @@ def _half_samples(batches: np.ndarray) -> np.ndarray:
     These scatter about the whole as the whole does about the truth (balanced repeated
     replication). Unlike the jackknife, that also holds for a measure with kinks, such as E_max.
     """
+    from scipy.linalg import hadamard
+
     count = len(batches)
     signs = hadamard(1 << (count - 1).bit_length())[1:, :count]
     kept = 1 + signs
