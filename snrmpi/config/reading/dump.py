@@ -24,12 +24,12 @@ def dump_config(config: Config) -> str:
 
     It reads back as an equal Config.
     """
-    return yaml.dump(_written(config), Dumper=_Dumper, sort_keys=False, width=100)
+    return yaml.dump(written(config), Dumper=_Dumper, sort_keys=False, width=100)
 
 
 def differences(old: Config, new: Config) -> list[tuple[str, str, str]]:
     """Each dotted key that differs, with its old and its new value as --set would take them."""
-    before, after = dict(_flat(_written(old))), dict(_flat(_written(new)))
+    before, after = dict(_flat(written(old))), dict(_flat(written(new)))
     return [
         (key, one_line(before.get(key)), one_line(after.get(key)))
         for key in before | after
@@ -44,13 +44,14 @@ def one_line(value: Any) -> str:
     return text.strip()[1:-1]
 
 
-def _written(section: Section) -> dict[str, Any]:
+def written(section: Section) -> dict[str, Any]:
+    """A section as plain YAML data."""
     result = {}
     fields = type(section).model_fields
     for name in sorted(fields, key=lambda name: name != "kind"):
         value, kind = getattr(section, name), value_of(fields[name])
         if isinstance(value, Section):
-            value = _written(value)
+            value = written(value)
         elif kind and value is not None:
             value = kind.write(value)
         result[name] = value

@@ -1,8 +1,9 @@
-"""From a file or its text to a resolved Config."""
+"""From a file, its text or Python values to a resolved Config."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,8 @@ from ..schema.defaults import with_defaults
 from ..values.text import naming, read_text, shown
 from . import messages
 from .document import read_yaml
-from .overrides import anchored, override, read_override
+from .overrides import anchored, changed, override, read_override, read_setting
+from .python_values import as_written
 from .table import inline_table
 
 
@@ -35,6 +37,51 @@ def parse_config(
     return resolve(anchored("", read_mapping(yaml_text), Path(base_dir or "")), overrides)
 
 
+def config_from(
+    source: str | PathLike[str] | Mapping[str, Any] | Config,
+    overrides: Mapping[str, object] | None = None,
+) -> Config:
+    """An input from a file, a nested dict or a Config, with dotted keys changed.
+
+    Values may be text, numbers, arrays, astropy quantities or paths. A Config is a resolved
+    input, so its defaults do not follow the keys that are changed. Raises InputError.
+    """
+    changes = _changes({} if overrides is None else overrides)
+    if isinstance(source, Config):
+        return resolve(changed(_tree_of(source), changes, Path())) if changes else source
+    if isinstance(source, Mapping):
+        return resolve(changed(anchored("", as_written(source), Path()), changes, Path()))
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"the input must be a file's path or a dict, not {shown(source)}")
+    file = Path(source).expanduser()
+    text = read_text(file)
+    with naming(file):
+        return resolve(changed(anchored("", _mapping_of(text), file.parent), changes, Path()))
+
+
+def _changes(overrides: Mapping[str, object]) -> dict[str, Any]:
+    if not isinstance(overrides, Mapping):
+        raise InputError(
+            f"set = {shown(overrides)}: must be a dict, as in {{'particles.count': 1e5}}"
+        )
+    changes = as_written(overrides)
+    for key, value in overrides.items():
+        if isinstance(value, str):
+            changes[key.strip()] = read_setting(changes[key.strip()].strip(), key)
+    return changes
+
+
+# A fit asks for one input thousands of times. No step changes a tree in place.
+@lru_cache(maxsize=4)
+def _tree_of(config: Config) -> dict[str, Any]:
+    return as_written(config)
+
+
+@lru_cache(maxsize=4)
+def _mapping_of(text: str) -> dict[str, Any]:
+    return read_mapping(text)
+
+
 def read_mapping(text: str) -> dict[str, Any]:
     tree = read_yaml(text)
     if not tree:
@@ -44,7 +91,7 @@ def read_mapping(text: str) -> dict[str, Any]:
     return tree
 
 
-def resolve(tree: dict[str, Any], overrides: Sequence[str]) -> Config:
+def resolve(tree: dict[str, Any], overrides: Sequence[str] = ()) -> Config:
     for text in overrides:
         key, value = read_override(text)
         tree = override(tree, key, anchored(key, value, Path()))

@@ -18,13 +18,17 @@ def read_override(text: str) -> tuple[str, Any]:
     key, equals, value = (part.strip() for part in tidy(text).partition("="))
     if not equals or not key:
         raise InputError(f"--set {shown(text)}: write KEY=VALUE, as in particles.count=1e5")
-    # Only brackets, quotes and null are YAML: a file name may hold a colon or a #.
-    if not value.startswith(("[", "{", '"', "'")) and value not in NULLS:
-        return key, value
+    return key, read_setting(value, f"--set {key}")
+
+
+def read_setting(text: str, source: str) -> Any:
+    """Only brackets, quotes and null are YAML: a file name may hold a colon or a #."""
+    if not text.startswith(("[", "{", '"', "'")) and text not in NULLS:
+        return text
     try:
-        return key, read_yaml(value)
+        return read_yaml(text)
     except InputError as error:
-        raise InputError(f"--set {key}: {str(error).removeprefix('line 1: ')}") from None
+        raise InputError(f"{source}: {str(error).removeprefix('line 1: ')}") from None
 
 
 def override(tree: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
@@ -40,6 +44,14 @@ def override(tree: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
         section[name] = section = dict(inner)
     section[names[-1]] = value
     return result
+
+
+def changed(tree: dict[str, Any], changes: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A copy of the tree with these dotted keys set. File names are relative to the folder."""
+    # Sections first, so that none wipes out a key that is set within it.
+    for key in sorted(changes, key=lambda key: key.count(".")):
+        tree = override(tree, key, anchored(key, changes[key], folder))
+    return tree
 
 
 def look_up(tree: Any, key: str) -> Any:

@@ -18,7 +18,7 @@ from .. import limits
 from ..schema.config import Config
 from ..values.text import closest, naming, read_text, shown
 from .load import read_mapping, resolve
-from .overrides import anchored, locate, override
+from .overrides import anchored, changed, locate
 
 _NAME_LENGTH = 120
 
@@ -62,12 +62,12 @@ def load_sweep(path: str | PathLike[str]) -> Sweep:
                 bases[base] = _read_base(base)
             tree = bases[base]
             for fixed in (sweep, run):
-                tree = _changed(tree, _dotted(fixed, "set"), file.parent)
+                tree = changed(tree, _dotted(fixed, "set"), file.parent)
             for values in product(*vary.values()):
                 changes = dict(zip(vary, values, strict=True))
                 varied = {key: _text(value) for key, value in changes.items()}
                 name = _name(run.get("name", base.stem if "runs" in sweep else ""), varied)
-                members.append(Member(name, base, varied, _changed(tree, changes, file.parent)))
+                members.append(Member(name, base, varied, changed(tree, changes, file.parent)))
         return Sweep(_told_apart(members))
 
 
@@ -138,13 +138,6 @@ def _read_base(base: Path) -> dict[str, Any]:
         text = read_text(base)
         with naming(base):
             return anchored("", read_mapping(text), base.parent)
-
-
-def _changed(tree: dict[str, Any], changes: dict[str, Any], folder: Path) -> dict[str, Any]:
-    # Sections first, so that none wipes out a key that is set within it.
-    for key in sorted(changes, key=lambda key: key.count(".")):
-        tree = override(tree, key, anchored(key, changes[key], folder))
-    return tree
 
 
 def _text(value: Any) -> str:

@@ -55,6 +55,10 @@ MASS_RATE = Dimension("mass-loss rate", "g/s", {"Msun/yr": _SOLAR_MASS / _YEAR, 
 FIELD = Dimension("magnetic field", "G", {"uG": Fraction(1, 10**6), "G": 1})
 DIFFUSIVITY = Dimension("diffusion coefficient", "cm2/s", {"cm2/s": 1})
 ANGLE = Dimension("angle", "rad", {"deg": Fraction(math.pi) / 180, "rad": 1})
+_KELVINS_IN_EV = _EV / Fraction(repr(constants.BOLTZMANN))
+TEMPERATURE = Dimension(
+    "temperature", "K", {"K": 1, "eV": _KELVINS_IN_EV, "keV": 1000 * _KELVINS_IN_EV}
+)
 
 # The gaps in `solar mass`, `M sun` and `micro gauss`.
 _TWO_WORDS = r"(?i)(?<=solar)\s+(?=mass)|(?<=\bM)\s+(?=sun|[⊙☉])|(?<=micro|milli)[\s-]+(?=gauss)"
@@ -65,6 +69,7 @@ _SPELLINGS = {
     r"milli_?g(auss)?": "mG",
     r"gauss": "G",
     r"tesla": "T",
+    r"kelvins?|°K": "K",
     r"cc|ccm": "cm3",
     r"years?|yrs?|y": "yr",
     r"ky|kyrs?|kiloyears?": "kyr",
@@ -105,6 +110,8 @@ def factor(text: str, dimension: Dimension) -> Fraction:
         size = _size(unit) / _size(_parse(dimension.cgs))
         if size < 10**100:
             return size
+    if dimension is TEMPERATURE and spelling.endswith("eV") and unit is not None:
+        return factor(text, PARTICLE_ENERGY) / _EV * _KELVINS_IN_EV  # kT
     problem = "is not a known unit" if unit is None else f"is not a unit of {dimension.name}"
     meant = closest(spelling, dimension.usual)
     fix = f"did you mean {meant}?" if meant else f"use {dimension.examples}"
