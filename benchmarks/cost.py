@@ -10,7 +10,7 @@ from snrmpi.particles import lanes, random, simd
 from snrmpi.particles.mover import IN_HAND
 from snrmpi.particles.splitting import split
 from snrmpi.state import PARTICLE
-from tests.helpers.solver import configure, finish
+from tests.helpers.solver import configure, finish, work_of
 
 from .measure import draw_time, launch, table
 
@@ -57,7 +57,7 @@ def _splitting(share: float) -> float:
 
 
 def report() -> None:
-    work = finish(configure("ism_kB10")).work
+    work = work_of(finish(configure("ism_kB10")))
     steps = work["flights"] + work["encounters"]
     # In turn, so that both get the machine at its best.
     draws, runs = zip(*((draw_time(), launch()) for _ in range(5)), strict=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from snrmpi.parallel.mpi import MpiCommunicator
 from snrmpi.simulation.loop import Simulation, prepare_kernels
-from tests.helpers.solver import configure
+from tests.helpers.solver import configure, work_of
 
 
 class CountingCommunicator(MpiCommunicator):
@@ -29,7 +29,7 @@ def main(count: str) -> None:
     simulation.stopwatch.clock, simulation.stopwatch.totals = time.thread_time, {}
     while not simulation.finished:
         simulation.advance()
-    timings, work = simulation.timings, simulation.work
+    timings, work = simulation.timings, work_of(simulation)
     busy, steps = timings["stepping"] + timings["tallies"], work["flights"] + work["encounters"]
     ranks = comm.gather_all((busy, steps))
     if comm.is_root:

@@ -61,6 +61,16 @@ class Dataset(NamedTuple):
     description: str
 
 
+def under(group: str, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {f"{group}/{name}": values for name, values in arrays.items()}
+
+
+def within(group: str, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The reverse of `under`."""
+    prefix = f"{group}/"
+    return {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
+
+
 def estimated_memory(config: Config, ranks: int) -> int:
     """Bytes that one rank needs at the least: the injected particles, before any splitting."""
     particles = config.particles

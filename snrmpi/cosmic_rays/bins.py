@@ -10,6 +10,9 @@ import numpy as np
 if TYPE_CHECKING:
     from ..config import Config
 
+# Families are dealt into batches. Clones are correlated; batches are not, so they give the errors.
+BATCHES = 64
+
 
 class Bins(NamedTuple):
     """A species' u lies origin + u × per_u bins above the lowest edge."""

@@ -8,20 +8,29 @@ from typing import TYPE_CHECKING, cast
 from ..constants import SOLAR_MASS
 from .planar import PlanarFlow
 from .remnant import RemnantFlow
-from .snapshot import Shell, Shocks, Snapshot
+from .snapshot import Precursor, Shell, Shocks, Snapshot
 
 if TYPE_CHECKING:
     from ..config import Config
     from ..config.schema.flow import Remnant
 
-__all__ = ["Flow", "RemnantFlow", "Shell", "Shocks", "Snapshot", "make_flow", "warm_up"]
+__all__ = [
+    "Flow",
+    "Precursor",
+    "RemnantFlow",
+    "Shell",
+    "Shocks",
+    "Snapshot",
+    "make_flow",
+    "warm_up",
+]
 
 Flow = PlanarFlow | RemnantFlow
 
 
 def make_flow(config: Config) -> Flow:
     if config.flow.kind == "planar_shock":
-        return PlanarFlow(config.flow.speed)
+        return PlanarFlow(config.flow.speed, config.flow.compression)
     return RemnantFlow(config.flow, slab=config.geometry == "slab")
 
 

@@ -83,3 +83,15 @@ def ambient_mass(ambient: Ambient, inner: float, outer: float, dimensions: int) 
         integral = math.log(high / low) if abs(power) < 1e-6 else (high**power - low**power) / power
         mass += ambient.density[piece] * pivot**dimensions * integral
     return mass * (4 * math.pi if dimensions == 3 else 1.0)
+
+
+def ambient_densities(ambient: Ambient, radii: np.ndarray) -> np.ndarray:
+    densities = np.empty(len(radii))
+    _fill_densities(ambient, np.ascontiguousarray(radii, float), densities)
+    return densities
+
+
+@kernel
+def _fill_densities(ambient: Ambient, radii: np.ndarray, densities: np.ndarray) -> None:
+    for node in range(len(radii)):
+        densities[node] = ambient_density(ambient, radii[node])

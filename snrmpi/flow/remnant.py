@@ -10,7 +10,7 @@ import numpy as np
 from ..constants import PARSEC
 from . import stepping
 from .ambient import Ambient, ambient_density, ambient_mass, make_ambient
-from .ejecta import Ejecta, as_slab, make_ejecta, moment
+from .ejecta import as_slab, make_ejecta, moment
 from .fluxes import Gas, Problem, evaluate
 from .snapshot import Shell, Shocks, Snapshot
 from .start import starting_gas, starting_time
@@ -106,11 +106,11 @@ class RemnantFlow:
             ambient_mass(self.ambient, first_radius, radius + outer_width, dimensions),
             first_mass - moment(problem.ejecta, 0, (radius - inner_width) / time),
             ambient_density(self.ambient, radius + outer_width),
+            subshock_compression=(problem.gamma + 1) / (problem.gamma - 1),
+            total_compression=(problem.gamma + 1) / (problem.gamma - 1),
         )
-        return Snapshot(shocks, state, outer, inner)
-
-    def ejecta(self, snapshot: Snapshot) -> Ejecta:
-        return self._unpack(snapshot.state)[0].ejecta
+        outflow = float(outer.drift[0])
+        return Snapshot(shocks, state, outflow, outer, inner, self.ambient, problem.ejecta)
 
     def conservation_errors(self, snapshot: Snapshot) -> tuple[float, float]:
         """The relative errors of all the mass and all the energy inside the forward shock."""

@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .ambient import Ambient
+from .ejecta import Ejecta
+
 
 class Shocks(NamedTuple):
     """In cgs, in the frame of the undisturbed gas. Masses are per cm² in a slab."""
@@ -17,7 +20,15 @@ class Shocks(NamedTuple):
     reverse_speed: float = 0.0
     swept_mass: float = 0.0
     shocked_ejecta_mass: float = 0.0
-    ambient_density: float = 0.0  # just ahead of the forward shock
+    ambient_density: float = 0.0  # ρ₀, of the undisturbed gas at the forward shock's radius
+    # With a precursor, the forward shock is the subshock. 1 is just ahead of it, 2 just behind.
+    subshock_compression: float = 0.0  # ρ₂/ρ₁
+    total_compression: float = 0.0  # ρ₂/ρ₀
+    downstream_pressure: float = 0.0  # of the gas
+    cosmic_ray_pressure: float = 0.0
+    injected_fraction: float = 0.0  # η of thermal leakage
+    injected_mass: float = 0.0  # ∫η d(swept_mass) since injection began
+    escape_distance: float = 0.0  # where self-confinement sets it
 
 
 class Shell(NamedTuple):
@@ -37,9 +48,24 @@ class Shell(NamedTuple):
         return (self.faces[1:] + self.faces[:-1]) / 2
 
 
+class Precursor(NamedTuple):
+    """The gas ahead of the subshock, at nodes that ride on it. Beyond them it is as at the last."""
+
+    # 0, then evenly spaced in the logarithm. Fixed at a planar shock, and in proportion to the
+    # shock's radius in a remnant.
+    distance: np.ndarray
+    density: np.ndarray
+    velocity: np.ndarray  # outward, in the frame of the undisturbed gas
+    pressure: np.ndarray
+
+
 class Snapshot(NamedTuple):
     shocks: Shocks
     state: dict[str, np.ndarray]  # from which the flow can be resumed
+    outflow_speed: float  # of the gas just behind the forward shock, away from it
     # A planar shock has no shells.
     ambient_shell: Shell | None = None
     ejecta_shell: Shell | None = None
+    ambient: Ambient | None = None
+    ejecta: Ejecta | None = None
+    precursor: Precursor | None = None  # only with feedback

@@ -1,6 +1,6 @@
 """Coordinates that move with the shocks and the contact.
 
-A particle's place is a region and an x that is 0 at that region's shock, so float32 resolves the
+A place is a region and an x that is 0 at that region's shock, so float32 resolves the
 shortest diffusion length. Within a region dx ∝ dR/sqrt(κ), which makes diffusion uniform in x.
 
     region          x = 0            x = 1               coordinate
@@ -18,14 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..flow import Shocks
-from ..particles.tables import (
-    AMBIENT_SHELL,
-    EJECTA_SHELL,
-    ESCAPED,
-    FREE_EJECTA,
-    INTERVALS,
-    UPSTREAM,
-)
+from .numbering import INTERVALS
 
 NODES = np.linspace(0.0, 1.0, INTERVALS + 1)
 # coordinate = ORIGIN[region] + DIRECTION[region] x
@@ -33,7 +26,7 @@ ORIGIN = np.array([0.0, 0.0, -2.0, -2.0, 0.0])
 DIRECTION = np.array([1.0, -1.0, 1.0, -1.0, 1.0])
 
 
-class PlanarChart(NamedTuple):
+class PlanarCoordinates(NamedTuple):
     shocks: Shocks
     length: float
 
@@ -44,7 +37,7 @@ class PlanarChart(NamedTuple):
         return self.shocks.forward_radius + self.length * coordinate
 
 
-class RemnantChart(NamedTuple):
+class RemnantCoordinates(NamedTuple):
     shocks: Shocks
     fractions: np.ndarray  # of the ambient shell's width, at the NODES
     upstream_power: int  # R = R_s (1 + x)^power
@@ -66,19 +59,4 @@ class RemnantChart(NamedTuple):
         return np.interp(coordinate, *self._knots()) * beyond
 
 
-Chart = PlanarChart | RemnantChart
-
-
-def coordinates(records: np.ndarray) -> np.ndarray:
-    region = records["region"]
-    return ORIGIN[region] + DIRECTION[region] * records["x"]
-
-
-def recharted(records: np.ndarray, old: Chart, new: Chart) -> np.ndarray:
-    """A copy in which the particles in the ejecta have their places in the new chart."""
-    records = records.copy()
-    moved = ~np.isin(records["region"], (UPSTREAM, AMBIENT_SHELL, ESCAPED))
-    coordinate = new.coordinate(old.radius(coordinates(records[moved])))
-    records["region"][moved] = np.where(coordinate < -2, FREE_EJECTA, EJECTA_SHELL)
-    records["x"][moved] = np.minimum(abs(coordinate + 2), 1.0)
-    return records
+Coordinates = PlanarCoordinates | RemnantCoordinates

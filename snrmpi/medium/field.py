@@ -9,27 +9,32 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..flow import Shell, Shocks
+from .numbering import EJECTA_SHELL
 
 if TYPE_CHECKING:
-    from ..config import Config
+    from ..config.schema.flow import Flow
+    from ..config.schema.plasma import MagneticField as FieldKeys
 
 
-def shock_compression(config: Config) -> float:
-    flow = config.flow
+def shock_compression(flow: Flow) -> float:
+    """Of a shock that nothing modifies."""
     return flow.compression if flow.kind == "planar_shock" else (flow.gamma + 1) / (flow.gamma - 1)
 
 
 class MagneticField:
-    def __init__(self, config: Config) -> None:
-        self._given = field = config.field
-        self._compression = shock_compression(config)
+    def __init__(self, field: FieldKeys, flow: Flow) -> None:
+        self._given, self._compression = field, shock_compression(flow)
         normal, tangential = math.cos(field.obliquity), math.sin(field.obliquity)
         squeezed = math.hypot(normal, self._compression * tangential)
-        self.jump = field.downstream_factor * squeezed
+        self._jump = field.downstream_factor * squeezed
         # cos² of the angle between field and shock normal, upstream and downstream
-        self.alignment = (normal**2, (normal / squeezed) ** 2)
+        self._alignment = (normal**2, (normal / squeezed) ** 2)
         self.falloff = 1 if field.profile == "wind" else 0  # upstream, B ∝ R^−falloff
         self.advected = field.downstream == "advected"
+
+    def alignment(self, shocks: Shocks, region: int) -> float:
+        """cos² of the angle between the field and the radius."""
+        return self._alignment[region] if region < EJECTA_SHELL else 1.0
 
     def upstream(self, shocks: Shocks) -> float:
         """Just ahead of the shock. Amplification adds its share of ρV² to B²/8π behind it."""
@@ -38,11 +43,11 @@ class MagneticField:
         if self.falloff:
             ambient *= field.reference_radius / shocks.forward_radius
         ram_pressure = shocks.ambient_density * shocks.forward_speed**2
-        amplified = math.sqrt(8 * math.pi * field.amplification * ram_pressure) / self.jump
+        amplified = math.sqrt(8 * math.pi * field.amplification * ram_pressure) / self._jump
         return math.hypot(ambient, amplified)
 
     def downstream(self, shocks: Shocks) -> float:
-        return self.jump * self.upstream(shocks)
+        return self._jump * self.upstream(shocks)
 
     def in_ejecta(self, shocks: Shocks) -> float:
         return self.upstream(shocks) if self._given.ejecta == "ambient" else 0.0

@@ -14,13 +14,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..flow import Shocks
+from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL
 from ..state import PARTICLE
 from .random import Stream, scramble
-from .tables import AMBIENT_SHELL, EJECTA_SHELL
 from .tallies import BATCHES
 
 if TYPE_CHECKING:
-    from ..config import Config
+    from ..config.schema.particles import Particles
+    from ..cosmic_rays.source import Source
 
 LIGHTEST = 1 / 64  # of the mean weight, however strong the bias
 _WEIGHT_GRAIN = 2.0**-20  # weights are multiples of it, so float32 holds them and sums are exact
@@ -33,24 +34,11 @@ def _uniform(stream: Stream, family: np.ndarray, purpose: int) -> np.ndarray:
     return (scramble(key ^ scramble(family.astype(np.uint64))) >> np.uint64(11)) * 2.0**-53
 
 
-def swept_by_site(config: Config, shocks: Shocks) -> np.ndarray:
-    """Mass swept by the forward and by the reverse shock; 0 for one that does not inject."""
-    sites = config.particles.injection.sites
-    return np.array(
-        [
-            ("forward" in sites) * shocks.swept_mass,
-            ("reverse" in sites) * shocks.shocked_ejecta_mass,
-        ]
-    )
-
-
 class Injector:
-    def __init__(self, config: Config, mass_range: np.ndarray) -> None:
-        """`mass_range` holds the swept masses between which `particles.count` are injected."""
-        self._config = config
-        self._first_mass, self.mass = float(mass_range[0]), float(mass_range[1] - mass_range[0])
-        self._count = config.particles.count
-        self._power = 1 / (1 - config.particles.injection.early_bias)
+    def __init__(self, particles: Particles, source: Source) -> None:
+        self._particles, self._source = particles, source
+        self._count = particles.count
+        self._power = 1 / (1 - particles.injection.early_bias)
 
     def weight_before(self, family: Any) -> Any:
         """The weight of all earlier families. A bias α makes their number go as mass^(1 − α)."""
@@ -63,7 +51,7 @@ class Injector:
 
     def families(self, shocks: Shocks) -> int:
         """How many have been injected by then."""
-        due = self._due(shocks)
+        due = self._source.weight(shocks)
         if self._power == 1:
             return math.ceil(due - 0.5)
         candidates = range(int(max(due, self._count)) + 2)
@@ -76,11 +64,11 @@ class Injector:
     ) -> Iterator[np.ndarray]:
         """The particles that one rank injects in an epoch. `shard` is the rank and the size."""
         (before, after), (rank, size) = span, shard
-        particles = self._config.particles
+        particles = self._particles
         first, last = self.families(before), self.families(after)
         first += (rank - first) % size
-        swept = swept_by_site(self._config, after) - swept_by_site(self._config, before)
-        due = self._due(before), self._due(after)
+        swept = self._source.mass_by_site(after) - self._source.mass_by_site(before)
+        due = self._source.weight(before), self._source.weight(after)
         for start in range(first, last, _AT_ONCE * size):
             family = np.arange(start, min(start + _AT_ONCE * size, last), size)
             low, high = self.weight_before(family), self.weight_before(family + 1)
@@ -100,12 +88,8 @@ class Injector:
                 records["mu"] = self._cosines(_uniform(stream, family, 1))
             yield records
 
-    def _due(self, shocks: Shocks) -> float:
-        swept = swept_by_site(self._config, shocks).sum() - self._first_mass
-        return float(self._count * (max(swept, 0.0) / self.mass))
-
     def _cosines(self, uniform: np.ndarray) -> np.ndarray:
-        injection = self._config.particles.injection
+        injection = self._particles.injection
         depth = 1 - math.cos(injection.polar_cap)
         if injection.caps == "north":
             return 1 - depth * uniform

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..flow import Shocks
-from ..medium.diffusion import radiates
 from ..medium.field import MagneticField, shock_compression
+from ..medium.losses import radiates
 
 if TYPE_CHECKING:
     from ..config import Config, Species
@@ -37,7 +37,7 @@ class Levels:
         """`top` is the highest u of interest, and `course` the shocks through the whole run."""
         particles = config.particles
         self._u = np.linspace(0, max(top, 0) * particles.splitting, 4096)
-        self._halvings = 3 * self._u / ((shock_compression(config) - 1) * math.log(2))
+        self._halvings = 3 * self._u / ((shock_compression(config.flow) - 1) * math.log(2))
         self._plain = self._crossings(self._halvings)
         self._focus = None
         if particles.focus_energy and particles.splitting:
@@ -47,12 +47,12 @@ class Levels:
             # Up to a time that extending the run does not change.
             start, end = particles.injection.start, particles.injection.count_until
             course = [shocks for shocks in course if start <= shocks.time <= end]
-            field = MagneticField(config)
+            field = MagneticField(config.field, config.flow)
             rate = np.array([s.forward_speed**2 * field.upstream(s) for s in course])
             self._times = np.array([shocks.time for shocks in course])
             done = np.append(0.0, np.cumsum(np.diff(self._times) * (rate[1:] + rate[:-1])))
             self._left = 1 - done / done[-1]
-            if radiates(config, species):  # those at a loss-limited cut-off are always young
+            if radiates(config.losses, species):  # those at a loss-limited cut-off are always young
                 self._left[:] = _NO_DEADLINE
 
     def at(self, time: float) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import inline, kernel
+from ..medium.numbering import AMBIENT_SHELL, ESCAPED
 from ..state import PARTICLE
 from .lanes import Lanes, Outcome, load
 from .queues import (
@@ -25,7 +26,7 @@ from .splitting import split
 from .steps.encounter import encounter
 from .steps.euler import march
 from .steps.flight import fly
-from .tables import AMBIENT_SHELL, ESCAPED, Medium
+from .tables import Tables
 from .tallies.crossings import Crossings, add_crossings
 
 IN_HAND = 1024  # particles; they and the tables fit the first two caches
@@ -45,23 +46,23 @@ class Hand(NamedTuple):
 
 
 @inline
-def _begin(medium: Medium, lanes: Lanes) -> Outcome:
+def _begin(tables: Tables, lanes: Lanes) -> Outcome:
     """Only new particles bring time. The others get the epoch, less what they ran past the last."""
     left = lanes.time_left
-    left = where(left > 0.0, left, 1.0 + left * medium.clock.previous)
+    left = where(left > 0.0, left, 1.0 + left * tables.clock.previous)
     left = where(lanes.region == ESCAPED, 0.0, left)
     return Outcome(lanes.x, lanes.region, lanes.u, lanes.mu, left, lanes.draws)
 
 
 @inline
-def _at_a_shock(medium: Medium, queue: int) -> bool:
-    if medium.smearing.step > 0:
+def _at_a_shock(tables: Tables, queue: int) -> bool:
+    if tables.smearing.step > 0:
         return queue <= AMBIENT_SHELL
-    return ENCOUNTERS <= queue < DONE and medium.interfaces[queue - ENCOUNTERS].jump > 0
+    return ENCOUNTERS <= queue < DONE and tables.interfaces[queue - ENCOUNTERS].jump > 0
 
 
 @inline
-def _step(medium: Medium, hand: Hand, crossings: Crossings, queue: int, everyone: bool) -> None:
+def _step(tables: Tables, hand: Hand, crossings: Crossings, queue: int, everyone: bool) -> None:
     """One step for everyone in a queue, or for as many as fill whole vectors."""
     queues, work = hand.queues, hand.work[0]
     end = queues.ends[queue]
@@ -72,25 +73,25 @@ def _step(medium: Medium, hand: Hand, crossings: Crossings, queue: int, everyone
         work.lanes += (size + WIDTH - 1) // WIDTH * WIDTH
         work.flights += size * (queue < ENCOUNTERS)
         work.encounters += size * (queue >= ENCOUNTERS)
-    at_forward_shock = queue <= ENCOUNTERS and _at_a_shock(medium, queue)
+    at_forward_shock = queue <= ENCOUNTERS and _at_a_shock(tables, queue)
     watched = len(crossings.sums) and at_forward_shock
     # Those that stay in this queue overwrite only what has been read.
     for place in range(first, end, WIDTH):
         lanes, count = load(queues.records, place), min(end - place, WIDTH)
         before, gain = lanes.u, floats(0.0)
         if queue == NEW:
-            new = _begin(medium, lanes)
+            new = _begin(tables, lanes)
         elif queue >= ENCOUNTERS:
-            new, before, gain = encounter(medium, lanes, queue - ENCOUNTERS)
-        elif medium.smearing.step > 0:
-            new, gain = march(medium, lanes)
+            new, before, gain = encounter(tables, lanes, queue - ENCOUNTERS)
+        elif tables.smearing.step > 0:
+            new, gain = march(tables, lanes)
         else:
-            new = fly(medium, lanes, queue)
+            new = fly(tables, lanes, queue)
         if watched:
             store_floats(hand.gain[0], 0, before)
             store_floats(hand.gain[1], 0, gain)
             add_crossings(crossings, queues.records[place : place + count], hand.gain)
-        push(queues, lanes, new, where(lane_numbers() < count, next_queue(medium, new), DROPPED))
+        push(queues, lanes, new, where(lane_numbers() < count, next_queue(tables, new), DROPPED))
 
 
 @inline
@@ -101,7 +102,7 @@ def _copy(target: np.ndarray, to: int, source: np.ndarray, start: int, count: in
 
 @kernel
 def _run(
-    medium: Medium,
+    tables: Tables,
     levels: np.ndarray,
     crossings: Crossings,
     hand: Hand,
@@ -124,14 +125,14 @@ def _run(
 
         for turn in range(DONE + 1):
             queue = turn - 1 if turn else NEW
-            if _at_a_shock(medium, queue):
+            if _at_a_shock(tables, queue):
                 start, spare = queue * room, spare_room(queues)
                 clones = split(levels, records[start : ends[queue] + spare], ends[queue] - start)
                 ends[queue] += clones
                 hand.work[0].splits += clones
                 if clones == spare:
                     return
-            _step(medium, hand, crossings, queue, finishing)
+            _step(tables, hand, crossings, queue, finishing)
 
         count = min(ends[DONE] - DONE * room, len(target) - cursor.written)
         ends[DONE] -= count
@@ -148,7 +149,7 @@ class Mover:
         self._hand = Hand(queues, gain, np.zeros(1, _CURSOR), self.work)
 
     def move(
-        self, chunks: Iterable[np.ndarray], medium: Medium, levels: np.ndarray, crossings: Crossings
+        self, chunks: Iterable[np.ndarray], tables: Tables, levels: np.ndarray, crossings: Crossings
     ) -> Iterator[np.ndarray]:
         """Yield the particles of `chunks`, and their clones, as they are at the epoch's end."""
         cursor = self._hand.cursor[0]
@@ -156,7 +157,7 @@ class Mover:
         for source in _then_nothing(chunks):
             cursor["read"] = 0
             while cursor["read"] < len(source) if len(source) else self._hand.queues.sizes().any():
-                _run(medium, levels, crossings, self._hand, source, target)
+                _run(tables, levels, crossings, self._hand, source, target)
                 queues = self._hand.queues
                 if 2 * queues.sizes().sum() > queues.room:
                     self._hand = self._hand._replace(queues=make_queues(2 * queues.room, queues))

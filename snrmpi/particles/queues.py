@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import inline
+from ..medium.numbering import AMBIENT_SHELL, ESCAPED, UPSTREAM
 from ..state import PARTICLE
 from .lanes import Lanes, Outcome, words_of
 from .simd import WIDTH, Vector, bits, deal_words, where
-from .tables import AMBIENT_SHELL, ESCAPED, UPSTREAM, Medium
+from .tables import Tables
 
 # A flight's queue is FLIGHTS + its region, and an encounter's is ENCOUNTERS + its interface.
 FLIGHTS, ENCOUNTERS = 0, ESCAPED
@@ -57,9 +58,9 @@ def spare_room(queues: Queues) -> int:
 
 
 @inline
-def next_queue(medium: Medium, new: Outcome) -> Vector:
-    on_wall = on_far_end = (new.region > UPSTREAM) & (new.x >= medium.regions[AMBIENT_SHELL].far)
-    if medium.smearing.step == 0:  # a smeared shock is no interface
+def next_queue(tables: Tables, new: Outcome) -> Vector:
+    on_wall = on_far_end = (new.region > UPSTREAM) & (new.x >= tables.regions[AMBIENT_SHELL].far)
+    if tables.smearing.step == 0:  # a smeared shock is no interface
         on_wall = on_far_end | (new.x <= 0.0)
     interface = new.region - ((new.region & 1) ^ where(on_far_end, bits(1), 0))
     queue = where(on_wall, ENCOUNTERS + interface, FLIGHTS + new.region)

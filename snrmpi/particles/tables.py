@@ -13,14 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..jit import inline
+from ..medium.numbering import INTERVALS
 from .random import Stream
 from .simd import Vector, clip, exp, floats, log, look_up, sqrt, to_index, where
-
-# Regions, from the outside in. x = 0 is always a shock, and x = 1 the contact or the centre.
-UPSTREAM, AMBIENT_SHELL, EJECTA_SHELL, FREE_EJECTA, ESCAPED = range(5)
-REGIONS = 5
-INTERVALS = 512  # in each region's table; fine enough to take the nearest row
-ENDLESS = 1e15
 
 Record = Any  # for annotations: one element of an array of these types
 REGION = np.dtype(
@@ -86,7 +81,7 @@ class Clock(NamedTuple):
     to_output: float  # from this epoch's end to the next output
 
 
-class Medium(NamedTuple):
+class Tables(NamedTuple):
     profile: np.ndarray  # float32, by region and x: drift, spread, expansion, B²
     # The same rows: (dR/dx)²/R², D at injection, its index. None if angles are not followed.
     turning: np.ndarray
@@ -106,16 +101,16 @@ def row_of(region: Vector, place: Vector) -> Vector:
 
 
 @inline
-def local(medium: Medium, region: int, x: Vector) -> tuple[Vector, ...]:
+def local(tables: Tables, region: int, x: Vector) -> tuple[Vector, ...]:
     """Drift, spread, expansion and B² at x."""
-    here, shrink = medium.regions[region], floats(1.0)
+    here, shrink = tables.regions[region], floats(1.0)
     if here.is_stretched:
         shrink = 1.0 / (1.0 + x)
     if here.is_uniform:
-        row = medium.profile[region * (INTERVALS + 1)]
+        row = tables.profile[region * (INTERVALS + 1)]
         values = floats(row[0]), floats(row[1]), floats(row[2]), floats(row[3])
     else:
-        values = look_up(medium.profile, row_of(region, x * shrink))
+        values = look_up(tables.profile, row_of(region, x * shrink))
     if here.is_stretched:
         return values[0] * (1.0 + x), values[1] * shrink, values[2], values[3]
     return values
@@ -132,18 +127,18 @@ def at_true_speed(law: Law, value: Vector, index: Vector, ratio: Vector) -> tupl
 
 
 @inline
-def diffusivity(medium: Medium, region: int, u: Vector, ratio: Vector) -> tuple[Vector, Vector]:
+def diffusivity(tables: Tables, region: int, u: Vector, ratio: Vector) -> tuple[Vector, Vector]:
     """D = D₀ e^(index u) v/c, and d ln D/du. `ratio` is e^u."""
-    here, growth = medium.regions[region], ratio
+    here, growth = tables.regions[region], ratio
     if here.index != 1:
         growth = exp(here.index * u) if here.index else floats(1.0)
-    return at_true_speed(medium.law, here.diffusion * growth, floats(here.index), ratio)
+    return at_true_speed(tables.law, here.diffusion * growth, floats(here.index), ratio)
 
 
 @inline
-def diffusivities(medium: Medium, interface: int, u: Vector, ratio: Vector) -> tuple[Vector, ...]:
+def diffusivities(tables: Tables, interface: int, u: Vector, ratio: Vector) -> tuple[Vector, ...]:
     """On the outer and on the inner side."""
-    return diffusivity(medium, interface, u, ratio), diffusivity(medium, interface + 1, u, ratio)
+    return diffusivity(tables, interface, u, ratio), diffusivity(tables, interface + 1, u, ratio)
 
 
 @inline

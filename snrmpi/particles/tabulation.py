@@ -1,4 +1,4 @@
-"""From an epoch's regions and a species to the Medium that the kernels read."""
+"""From an epoch's regions and a species to the Tables that the kernels read."""
 
 from __future__ import annotations
 
@@ -7,23 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..medium.diffusion import coefficient, make_law
-from ..medium.regions import Region, Surveyor
+from .. import constants as cgs
+from ..medium import Medium
+from ..medium.diffusion import DiffusionLaw
+from ..medium.geometry import Geometry
+from ..medium.losses import radiates
+from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ENDLESS, INTERVALS, REGIONS, UPSTREAM
+from ..medium.regions import Region
 from .random import make_stream
 from .steps import encounter
-from .tables import (
-    AMBIENT_SHELL,
-    EJECTA_SHELL,
-    ENDLESS,
-    INTERFACE,
-    INTERVALS,
-    REGION,
-    REGIONS,
-    UPSTREAM,
-    Clock,
-    Medium,
-    Smearing,
-)
+from .tables import INTERFACE, REGION, Clock, Law, Smearing, Tables
 
 if TYPE_CHECKING:
     from ..config import Config, Species
@@ -46,21 +39,17 @@ def euler_resolution(config: Config, shock_speed: float) -> tuple[float, float]:
     return width, transport.time_step or transport.step_scale * EULER_STEP * width / shock_speed
 
 
-def make_medium(
-    config: Config,
-    surveyor: Surveyor,
-    regions: Sequence[Region],
-    species: Species,
-    epoch: tuple[int, float, Clock],
-) -> Medium:
-    """`epoch` is its number, its duration in s and its clock."""
-    number, duration, clock = epoch
+def make_tables(config: Config, medium: Medium, species: Species) -> Tables:
+    geometry, regions, duration = medium.geometry, medium.regions, medium.duration
+    law, middle = DiffusionLaw.of(config, species), medium.middle.shocks
+    to_output = medium.next_output - medium.end.time
+    clock = Clock(medium.previous_duration / duration, to_output / duration)
     profile = np.zeros((REGIONS, INTERVALS + 1, 4), np.float32)
     turning = np.zeros((REGIONS * config.particles.track_angle, INTERVALS + 1, 4), np.float32)
     constants = np.zeros(REGIONS, REGION)
-    constants["far"] = ENDLESS if surveyor.planar else 1.0
-    constants["far"][UPSTREAM] = surveyor.escape_place()
-    constants["is_stretched"][UPSTREAM] = not surveyor.planar
+    constants["far"] = ENDLESS if geometry.planar else 1.0
+    constants["far"][UPSTREAM] = medium.escape_place
+    constants["is_stretched"][UPSTREAM] = not geometry.planar
     for index, region in enumerate(regions):
         profile[index, :, 0] = region.speed / region.scale * duration
         profile[index, :, 1] = region.spread
@@ -68,9 +57,8 @@ def make_medium(
         profile[index, :, 3] = region.field**2
         diffusion = power = 0.0
         if region.field[0] > 0:  # the cavity needs no κ
-            alignment = surveyor.field.alignment[index] if index < EJECTA_SHELL else 1.0
-            shocked = index in (AMBIENT_SHELL, EJECTA_SHELL)
-            kappa, power = coefficient(config, species, region.field[0], shocked, alignment)
+            alignment = geometry.field.alignment(middle, index)
+            kappa, power = law.power_law(region.field[0], index, alignment)
             diffusion = kappa * duration / region.scale[0] ** 2
         constants["diffusion"][index], constants["index"][index] = diffusion, power
         if len(turning):
@@ -78,28 +66,43 @@ def make_medium(
             turning[index, :, 1:3] = diffusion, power
     constants["is_uniform"] = (profile[:, 1:] == profile[:, :-1]).all(axis=(1, 2))
 
-    return Medium(
+    return Tables(
         profile.reshape(-1, 4),
         turning.reshape(-1, 4),
         constants,
-        _interfaces(surveyor, regions, profile, constants, duration),
-        make_law(config, species, duration),
+        _interfaces(geometry, regions, profile, constants, duration),
+        _law(config, species, duration),
         _smearing(config, regions, duration),
-        make_stream(config.particles.seed, species.charge, species.mass_number, number),
+        make_stream(config.particles.seed, species.charge, species.mass_number, medium.number),
         clock,
         float(config.transport.step_scale),
     )
 
 
+def _law(config: Config, species: Species, duration: float) -> Law:
+    rest_energy = species.mass * cgs.C**2
+    rate = cgs.SYNCHROTRON * duration
+    return Law(
+        momentum=config.particles.injection_energy(species) / rest_energy,
+        synchrotron=rate * config.losses.synchrotron,
+        compton=rate
+        * (8 * np.pi * cgs.RADIATION_CONSTANT * cgs.CMB_TEMPERATURE**4)
+        * config.losses.inverse_compton,
+        klein_nishina=4 * cgs.BOLTZMANN * cgs.CMB_TEMPERATURE / rest_energy,
+        true_speed=config.diffusion.true_speed and config.diffusion.kind == "bohm",
+        radiates=radiates(config.losses, species),
+    )
+
+
 def _interfaces(
-    surveyor: Surveyor,
+    geometry: Geometry,
     regions: Sequence[Region],
     profile: np.ndarray,
     constants: np.ndarray,
     duration: float,
 ) -> np.ndarray:
     table, length = np.zeros(REGIONS - 1, INTERFACE), regions[UPSTREAM].scale[0]
-    for interface in range(1 if surveyor.planar else len(regions)):
+    for interface in range(1 if geometry.planar else len(regions)):
         wall, (node, away) = table[interface], (-1, -1) if interface % 2 else (0, 1)
         sides = range(interface, min(interface + 2, len(regions)))  # the centre has only one
         is_shock = interface % 2 == 0 and len(sides) == 2
@@ -110,8 +113,8 @@ def _interfaces(
             drift, spread = profile[index, node, :2].tolist()
             _, _, far, stretch, _ = constants[index].item()
             scale = regions[index].scale[node] / length
-            if surveyor.cavity and index == EJECTA_SHELL:
-                wall["capacity"] = scale / surveyor.dimensions
+            if geometry.cavity and index == EJECTA_SHELL:
+                wall["capacity"] = scale / geometry.dimensions
             share = encounter.SHOCK_REGION_SHARE if is_shock else encounter.REGION_SHARE
             reach = min(share * far, encounter.CURVATURE_SHARE / max(abs(spread), 1e-9))
             deeper = profile[index, node + away * _GRADIENT_ROWS, :2] - profile[index, node, :2]

@@ -23,8 +23,8 @@ def observe_gas(
     flow: RemnantFlow, field: MagneticField, snapshot: Snapshot, history: Sequence[Shocks]
 ) -> dict[str, np.ndarray]:
     shocks, inner, outer = snapshot.shocks, snapshot.ejecta_shell, snapshot.ambient_shell
-    assert inner is not None and outer is not None
-    ejecta, nothing = flow.ejecta(snapshot), np.zeros(_COLD_POINTS)
+    ejecta, nothing = snapshot.ejecta, np.zeros(_COLD_POINTS)
+    assert inner is not None and outer is not None and ejecta is not None
     ejecta_field = field.in_ejecta(shocks)
 
     fractions, gas = _hot(inner)

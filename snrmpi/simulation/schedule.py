@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..flow import Flow, Shocks, Snapshot
+from ..flow import Flow, Snapshot
+from ..medium.epoch import SAMPLES
 
 if TYPE_CHECKING:
     from ..config import Config
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 EPOCH_SHARE = 0.08  # of the remnant's age
 # Of the time that injection has run by the next output.
 INJECTION_SHARE = 0.1
-SAMPLES = 4  # intervals between the snapshots of one epoch
 
 
 def beginning(config: Config) -> float:
@@ -41,11 +40,6 @@ def epoch_ends(config: Config) -> list[float]:
         # The last is halved, since the spectrum at the shock is a mean over it.
         ends += [*times[1:-1], (times[-2] + high) / 2, high]
     return ends
-
-
-def epochs_in(history: Sequence[Shocks]) -> int:
-    """How many epochs a history covers: it holds the first snapshot, then SAMPLES for each."""
-    return (len(history) - 1) // SAMPLES
 
 
 def follow(flow: Flow, start: Snapshot, end: float) -> list[Snapshot]:

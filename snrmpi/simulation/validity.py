@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..constants import EV, SYNCHROTRON, YEAR
+from ..cosmic_rays.interface import Tally
 from ..flow import Shocks
-from ..medium.diffusion import coefficient, radiates
+from ..medium import Medium
+from ..medium.diffusion import DiffusionLaw
 from ..medium.field import MagneticField
+from ..medium.losses import radiates
+from ..medium.numbering import UPSTREAM
 from ..particles.tabulation import euler_resolution
 
 if TYPE_CHECKING:
@@ -19,6 +23,21 @@ if TYPE_CHECKING:
 
 TEST_PARTICLE_SHARE = 0.1
 MANY_COOLING_TIMES = 1000
+
+
+class Validity:
+    """Every rank finds the same warnings."""
+
+    def __init__(self, config: Config, plan: Sequence[Shocks]) -> None:
+        self.warnings = flow_warnings(config, plan)
+        self._overloaded = False
+
+    def check_epoch(
+        self, medium: Medium, tallies: Mapping[str, Tally], energy_share: float
+    ) -> None:
+        if energy_share > TEST_PARTICLE_SHARE and not self._overloaded:
+            self._overloaded = True
+            self.warnings.append(energy_warning(energy_share, medium.end.time))
 
 
 def cooling_time(shocks: Shocks) -> float:
@@ -40,7 +59,9 @@ def flow_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
                 f"{late.forward_speed / 1e5:.3g} km/s, but the hydro has no cooling"
             )
     history = [shocks for shocks in history if shocks.time >= config.particles.injection.start]
-    if config.losses.synchrotron and any(radiates(config, s) for s in config.particles.species):
+    if config.losses.synchrotron and any(
+        radiates(config.losses, s) for s in config.particles.species
+    ):
         found += _slowness_warnings(config, history)
     if config.transport.scheme == "euler":
         found += _euler_warnings(config, history)
@@ -49,7 +70,7 @@ def flow_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
 
 def _slowness_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
     """Even a cold electron takes ten steps in each cooling time, 1/(λ_s B²)."""
-    field = MagneticField(config)
+    field = MagneticField(config.field, config.flow)
     strength = np.array([field.downstream(shocks) for shocks in history])
     cooling_times = SYNCHROTRON * strength[1:] ** 2 @ np.diff([shocks.time for shocks in history])
     if cooling_times < MANY_COOLING_TIMES:
@@ -63,7 +84,7 @@ def _slowness_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
 
 def _euler_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
     """The scheme needs V Δt < width < sqrt(2κΔt), and so 2κ > V² Δt."""
-    field, found = MagneticField(config), {}
+    field, found = MagneticField(config.field, config.flow), {}
     for shocks in reversed(history):  # so that the earliest breach is the one reported
         speed = shocks.forward_speed
         width, step = euler_resolution(config, speed)
@@ -75,7 +96,8 @@ def _euler_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
                 "transport.time_step"
             )
         for species in config.particles.species:
-            kappa = coefficient(config, species, field.upstream(shocks), False, 1.0)[0]
+            law = DiffusionLaw.of(config, species)
+            kappa = law.power_law(field.upstream(shocks), UPSTREAM, 1.0).at_injection
             if (leap := math.sqrt(2 * kappa * step)) < width:
                 found["diffusion"] = (
                     f"the Euler step criterion is broken {when}: a {species.name} diffuses "

@@ -10,10 +10,11 @@ import numpy as np
 from .. import flow, jit
 from ..cosmic_rays.bins import Bins
 from ..errors import InputError
+from ..medium.numbering import ESCAPED, REGIONS
 from ..particles.levels import NO_SPLITTING
 from ..particles.mover import Mover
 from ..particles.random import Stream
-from ..particles.tables import ESCAPED, INTERFACE, REGION, REGIONS, Clock, Law, Medium, Smearing
+from ..particles.tables import INTERFACE, REGION, Clock, Law, Smearing, Tables
 from ..particles.tallies import fixed
 from ..particles.tallies.census import Census, Grid, count_all, count_spectrum, find_extents
 from ..particles.tallies.crossings import make_crossings
@@ -29,10 +30,10 @@ def _call_every_kernel() -> None:
     table, law = np.zeros((0, 4), np.float32), Law(0.0, 0.0, 0.0, 0.0, False, False)
     smearing, stream = Smearing(0.0, 0.0, 0.0, 0.0), Stream(0, 0, 0, 0)
     regions, interfaces = np.zeros(REGIONS, REGION), np.zeros(REGIONS, INTERFACE)
-    medium = Medium(table, table, regions, interfaces, law, smearing, stream, Clock(1.0, 1.0), 1.0)
+    tables = Tables(table, table, regions, interfaces, law, smearing, stream, Clock(1.0, 1.0), 1.0)
     escaped = np.zeros(1, PARTICLE)
     escaped["region"] = ESCAPED
-    list(Mover().move([escaped], medium, NO_SPLITTING, make_crossings(bins, False)))
+    list(Mover().move([escaped], tables, NO_SPLITTING, make_crossings(bins, False)))
     sheet, block = fixed.zeros(1, 1), fixed.zeros(1, 1, 1)
     grid = Grid(line, line, line, np.zeros((0, 3)), 0, 0)
     count_all(nobody, bins, grid, Census(sheet, sheet, block, block, sheet))

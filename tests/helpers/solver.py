@@ -8,6 +8,7 @@ from snrmpi import theory
 from snrmpi.config import load_config
 from snrmpi.constants import EV
 from snrmpi.cosmic_rays.bins import Bins
+from snrmpi.medium.epoch import SAMPLES, Medium
 from snrmpi.parallel import solo
 from snrmpi.particles.levels import NO_SPLITTING
 from snrmpi.particles.mover import Mover
@@ -47,11 +48,30 @@ def simulate(config):
     return {path: dataset.values for path, dataset in finish(config).results().items()}
 
 
-def move(records, medium):
+def work_of(simulation):
+    """This rank's steps, and the vector lanes spent on them."""
+    works = np.concatenate([each.mover.work for each in simulation.cosmic_rays.values()])
+    return {name: int(works[name].sum()) for name in works.dtype.names}
+
+
+def frozen_medium(medium, number, duration, epochs_left):
+    """Epoch `number` of equal ones, all with the regions of `medium`."""
+    first = medium.snapshots[0]
+    shocks = [
+        first.shocks._replace(time=duration * n / SAMPLES) for n in range(-SAMPLES, SAMPLES + 1)
+    ]
+    snapshots = [first._replace(shocks=each) for each in shocks[SAMPLES:]]
+    past = shocks[:SAMPLES] * (number + 1)
+    frozen = Medium(medium.geometry, snapshots, past, duration * (1 + epochs_left))
+    vars(frozen)["regions"] = medium.regions
+    return frozen
+
+
+def move(records, tables):
     """Through one epoch, with no splitting."""
     prepare_kernels(solo())
     unwatched = make_crossings(Bins(0.0, 1.0, 1), False)
-    return np.concatenate(list(Mover().move([records], medium, NO_SPLITTING, unwatched)))
+    return np.concatenate(list(Mover().move([records], tables, NO_SPLITTING, unwatched)))
 
 
 def _above(results, dataset, energies_ev, output=-1):

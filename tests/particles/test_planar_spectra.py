@@ -8,9 +8,10 @@ from scipy.optimize import curve_fit
 from snrmpi import theory
 from snrmpi.constants import PROTON_MASS, C
 from snrmpi.flow import make_flow
-from snrmpi.medium.regions import Surveyor
-from snrmpi.particles.tables import AMBIENT_SHELL, Clock
-from snrmpi.particles.tabulation import make_medium
+from snrmpi.medium import Medium
+from snrmpi.medium.geometry import Geometry
+from snrmpi.medium.numbering import AMBIENT_SHELL
+from snrmpi.particles.tabulation import make_tables
 from snrmpi.state import PARTICLE
 from tests.helpers.loss_limited import steady_shock_density
 from tests.helpers.solver import (
@@ -21,6 +22,7 @@ from tests.helpers.solver import (
     assert_agrees,
     configure,
     finish,
+    frozen_medium,
     move,
     planar,
     share_above,
@@ -180,13 +182,13 @@ def test_nuclei_coincide_in_rigidity():
 def euler_slope(step, count):
     """Of a burst at the tanh shock, once nearly all of it has been carried away downstream."""
     config = configure("tanh_shock", f"transport.time_step={step} s")
-    surveyor, species = Surveyor(config), config.particles.species[0]
-    regions = surveyor.regions([make_flow(config).start(0.0)], [])
+    species = config.particles.species[0]
+    steady = Medium(Geometry(config), [make_flow(config).start(0.0)], [], 0.0)
     records, finished = np.zeros(count, PARTICLE), []
     records["stream"], records["region"] = np.arange(count), AMBIENT_SHELL
     for number in range(20):
-        medium = make_medium(config, surveyor, regions, species, (number, 5e7, Clock(1.0, 0.0)))
-        records = move(records, medium)
+        tables = make_tables(config, frozen_medium(steady, number, 5e7, 0), species)
+        records = move(records, tables)
         gone = (records["region"] == AMBIENT_SHELL) & (records["x"] > 30)  # e^−7.5 would return
         finished.append(records["u"][gone])
         records = records[~gone]

@@ -7,48 +7,49 @@ from scipy.integrate import quad
 from snrmpi import constants as cgs
 from snrmpi import theory
 from snrmpi.flow import make_flow
-from snrmpi.medium.coordinates import coordinates
-from snrmpi.medium.regions import Surveyor
-from snrmpi.particles import tables as places
-from snrmpi.particles.tables import Clock
-from snrmpi.particles.tabulation import make_medium
+from snrmpi.medium import Medium, numbering
+from snrmpi.medium.geometry import Geometry
+from snrmpi.particles.places import coordinates
+from snrmpi.particles.tabulation import make_tables
 from snrmpi.simulation import schedule
 from snrmpi.state import PARTICLE
-from tests.helpers.solver import SIGMAS, TEV, assert_agrees, configure, move
+from tests.helpers.solver import SIGMAS, TEV, assert_agrees, configure, frozen_medium, move
 
 
 class StillGas:
     def __init__(self, *overrides, model="ism_kB10", age=3e10):
         self.config = configure(model, "particles.species=proton", *overrides)
-        flow, self.surveyor = make_flow(self.config), Surveyor(self.config)
+        flow, self.geometry = make_flow(self.config), Geometry(self.config)
         snapshot, past = flow.start(1e9), []
         for time in np.geomspace(1e9, age, 60)[1:]:
             past.append(snapshot.shocks)
             snapshot = flow.advance(snapshot, time)
-        self.chart = self.surveyor.chart(snapshot, [*past, snapshot.shocks])
+        self.coordinates = self.geometry.coordinates(snapshot, [*past, snapshot.shocks])
         self.radius = snapshot.shocks.forward_radius
-        self.regions = self.surveyor.regions(schedule.follow(flow, snapshot, age + 1e3), past)
-        for region in self.regions:
+        self.medium = Medium(
+            self.geometry, schedule.follow(flow, snapshot, age + 1e3), past, age + 1e3
+        )
+        for region in self.medium.regions:
             region.speed[:] = region.divergence[:] = 0
 
     def place(self, radius, mu=0.0):
-        coordinate = self.chart.coordinate(radius)
+        coordinate = self.coordinates.coordinate(radius)
         records = np.zeros(len(radius), PARTICLE)
         records["region"] = np.digitize(coordinate, [0, -1, -2])
         records["x"] = np.where(coordinate >= -1, abs(coordinate), abs(coordinate + 2))
-        if self.surveyor.cavity:
-            records["x"][records["region"] == places.EJECTA_SHELL] = 1
+        if self.geometry.cavity:
+            records["x"][records["region"] == numbering.EJECTA_SHELL] = 1
         records["stream"], records["weight"], records["mu"] = np.arange(len(radius)), 1, mu
         return records
 
-    def diffuse(self, records, time, epochs=10, adjust=lambda medium: None):
+    def diffuse(self, records, time, epochs=10, adjust=lambda tables: None):
         species = self.config.particles.species[0]
         for number in range(epochs):
-            epoch = number, time / epochs, Clock(1.0, epochs - 1.0 - number)
-            medium = make_medium(self.config, self.surveyor, self.regions, species, epoch)
-            adjust(medium)
-            records = move(records, medium)
-        return records, self.chart.radius(coordinates(records))
+            medium = frozen_medium(self.medium, number, time / epochs, epochs - 1 - number)
+            tables = make_tables(self.config, medium, species)
+            adjust(tables)
+            records = move(records, tables)
+        return records, self.coordinates.radius(coordinates(records))
 
     def crossing_time(self, share):
         """In which upstream diffusion covers this share of the shock's radius."""
@@ -72,8 +73,8 @@ def test_a_uniform_population_stays_uniform_where_kappa_varies(overrides, age):
     outermost = 2 * gas.radius
     start = gas.place(outermost * ((np.arange(count) + 0.5) / count) ** (1 / 3))
     _, radius = gas.diffuse(start, gas.crossing_time(0.07))
-    contact = gas.chart.shocks.contact_radius
-    inside = [0.0] if gas.surveyor.cavity else np.linspace(0, contact, 6, endpoint=False)
+    contact = gas.coordinates.shocks.contact_radius
+    inside = [0.0] if gas.geometry.cavity else np.linspace(0, contact, 6, endpoint=False)
     shell = np.linspace(contact * (1 + 1e-9), gas.radius, 6, endpoint=False)
     edges = np.concatenate([inside, shell, gas.radius * np.linspace(1, 1.4, 6)])
     expected = count * np.diff((edges / outermost) ** 3)
@@ -99,8 +100,8 @@ def test_mean_cosine_decays_at_fixed_radius(exponent):
     # The radius hardly changes in this time, so the sphere is shrunk to make the angle change.
     radius = np.sqrt(2 * kappa * time / exponent)
 
-    def shrink(medium):
-        medium.turning[:, 0] = (gas.radius / radius) ** 2
+    def shrink(tables):
+        tables.turning[:, 0] = (gas.radius / radius) ** 2
 
     start = gas.place(np.full(count, 1.5 * gas.radius), mu=0.8)
     mu = gas.diffuse(start, time, adjust=shrink)[0]["mu"].astype(float)

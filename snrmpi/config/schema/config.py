@@ -8,11 +8,13 @@ from pydantic import Field
 
 from .. import limits
 from ..values import units
-from ..values.kinds import Choice, Flag, Integer, Number, Quantity
+from ..values.kinds import Choice, Integer, Number, Quantity
 from ..values.lists import Series
+from .checkpoint import Checkpoint
 from .flow import Flow
+from .losses import Losses
 from .particles import TIME, Particles
-from .plasma import ENERGY, Diffusion, Losses, MagneticField
+from .plasma import ENERGY, Diffusion, MagneticField
 from .section import Section, derived, key, required
 
 _LENGTH = Quantity(units.LENGTH, "1 km", "1e4 pc")
@@ -68,15 +70,6 @@ class Time(Section):
     )
     outputs: Annotated[tuple[float, ...], Series(TIME, limits.OUTPUTS)] = key(
         [], "Ages at which to record spectra and maps. The end is always one."
-    )
-
-
-class Checkpoint(Section):
-    every: Annotated[float, Quantity(units.TIME, "0 s", "100 yr")] = key(
-        "10 min", "Wall-clock time between checkpoints; 0 writes one after every epoch."
-    )
-    at_end: Annotated[bool, Flag()] = key(
-        "true", "Checkpoint the finished run too, so that extending it repeats no work."
     )
 
 

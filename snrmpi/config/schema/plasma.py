@@ -1,4 +1,4 @@
-"""The `field`, `diffusion` and `losses` sections: what the particles feel on their way."""
+"""The `field` and `diffusion` sections: what the particles feel on their way."""
 
 from __future__ import annotations
 
@@ -70,10 +70,3 @@ class Diffusion(Section):
         "1", "κ⊥/κ∥, which matters at an oblique shock."
     )
     downstream: DownstreamDiffusion = key({}, "Another law behind the shock.")
-
-
-class Losses(Section):
-    synchrotron: Annotated[bool, Flag()] = key("true", "Synchrotron losses.")
-    inverse_compton: Annotated[bool, Flag()] = key(
-        "false", "Losses on the microwave background, with the Klein–Nishina decline."
-    )

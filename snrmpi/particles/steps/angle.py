@@ -1,10 +1,11 @@
 """Diffusion in polar angle: dμ = ∂D/∂μ dt + sqrt(2D) dW, with D = (1 − μ²) κ/R²."""
 
 from ...jit import inline
+from ...medium.numbering import UPSTREAM
 from ..lanes import Lanes
 from ..random import draw, exponential, random_sine
 from ..simd import Vector, clip, exp, look_up, maximum, sqrt, where
-from ..tables import UPSTREAM, Medium, at_true_speed, row_of
+from ..tables import Tables, at_true_speed, row_of
 
 
 @inline
@@ -15,22 +16,22 @@ def _one_minus_exp(z: Vector) -> Vector:
 
 @inline
 def turned(
-    medium: Medium, lanes: Lanes, place: tuple[Vector, Vector, Vector], time: Vector, purpose: int
+    tables: Tables, lanes: Lanes, place: tuple[Vector, Vector, Vector], time: Vector, purpose: int
 ) -> Vector:
     """μ after `time` spent at `place`, which is a region, x and u.
 
     The particle turns through θ in a random direction, so isotropy is kept exactly. With
     s = κt/R² and U uniform, cos θ = 2 U^tanh(s) − 1 has the exact mean e^−2s for any s.
     """
-    if len(medium.turning) == 0:
+    if len(tables.turning) == 0:
         return lanes.mu
     region, x, u = place
     row = row_of(region, where(region == UPSTREAM, x / (1.0 + x), x))
-    curvature, at_injection, index, _ = look_up(medium.turning, row)
-    diffusion = at_true_speed(medium.law, at_injection * exp(index * u), index, exp(u))[0]
+    curvature, at_injection, index, _ = look_up(tables.turning, row)
+    diffusion = at_true_speed(tables.law, at_injection * exp(index * u), index, exp(u))[0]
     # The cavity, which has no D, mixes at once.
     lost = where(diffusion > 0.0, _one_minus_exp(2.0 * diffusion * curvature * time), 1.0)
-    words = draw(medium.stream, lanes, lanes.draws, purpose)
+    words = draw(tables.stream, lanes, lanes.draws, purpose)
     versine = 2.0 * _one_minus_exp(lost / (2.0 - lost) * exponential(words[0]))
     across = sqrt(maximum((1.0 - lanes.mu * lanes.mu) * versine * (2.0 - versine), 0.0))
     mu = lanes.mu + (across * random_sine(words[1]) - lanes.mu * versine)

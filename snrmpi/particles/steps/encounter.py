@@ -10,19 +10,11 @@ distance h = E₂ g_i/λ, where E₂ is a unit exponential. Given that path, the
 from typing import NamedTuple
 
 from ...jit import inline
+from ...medium.numbering import ESCAPED, UPSTREAM
 from ..lanes import Lanes, Outcome
 from ..random import ENCOUNTER, TURN_IN_ENCOUNTER, Words, draw, exponential, random_sine, uniform
 from ..simd import Vector, any_lane, bits, clip, exp, floats, maximum, minimum, sqrt, where
-from ..tables import (
-    ESCAPED,
-    UPSTREAM,
-    Medium,
-    Record,
-    cooled,
-    diffusivities,
-    local,
-    radiation_terms,
-)
+from ..tables import Record, Tables, cooled, diffusivities, local, radiation_terms
 from .angle import turned
 from .local_time import Stay, stay
 
@@ -50,17 +42,17 @@ class Leg(NamedTuple):
 
 @inline
 def _usual_step(
-    medium: Medium, wall: Record, outside: Vector, inside: Vector, radiation: Vector
+    tables: Tables, wall: Record, outside: Vector, inside: Vector, radiation: Vector
 ) -> Vector:
     """1/λ, from D on the two sides and the rate of radiative cooling."""
     fastest = maximum(outside * wall.outer.tightness, inside * wall.inner.tightness)
     fastest = maximum(radiation * (1 / COOLING_SHARE), fastest)
     step = 1.0 / fastest
     if wall.jump == 0:
-        return minimum(step * medium.step_scale, floats(EPOCH_SHARE))
+        return minimum(step * tables.step_scale, floats(EPOCH_SHARE))
     acceleration_time = outside * wall.outer.residence + inside * wall.inner.residence
     step = minimum(ACCELERATION_SHARE * acceleration_time, step)
-    return minimum(step * medium.step_scale, floats(SHOCK_EPOCH_SHARE))
+    return minimum(step * tables.step_scale, floats(SHOCK_EPOCH_SHARE))
 
 
 @inline
@@ -117,31 +109,31 @@ def _place(interface: int, depth: Vector) -> Vector:
 
 @inline
 def _mean_rates(
-    medium: Medium, interface: int, loops: Stay, beyond: tuple[Vector, Vector], outside: Vector
+    tables: Tables, interface: int, loops: Stay, beyond: tuple[Vector, Vector], outside: Vector
 ) -> tuple[Vector, Vector]:
     """Expansion and B², at each side's mean depth, with the share `outside` on the outer one."""
-    outer = local(medium, interface, _place(interface, loops.outer.depth + beyond[0]))
-    inner = local(medium, interface + 1, _place(interface, loops.inner.depth + beyond[1]))
+    outer = local(tables, interface, _place(interface, loops.outer.depth + beyond[0]))
+    inner = local(tables, interface + 1, _place(interface, loops.inner.depth + beyond[1]))
     return inner[2] + outside * (outer[2] - inner[2]), inner[3] + outside * (outer[3] - inner[3])
 
 
 @inline
-def encounter(medium: Medium, lanes: Lanes, interface: int) -> tuple[Outcome, Vector, Vector]:
+def encounter(tables: Tables, lanes: Lanes, interface: int) -> tuple[Outcome, Vector, Vector]:
     """One encounter; then from which u, and by how much, a shock raised the lanes.
 
     On average the gain comes after half a mean step's cooling.
     """
-    wall, u, ratio = medium.interfaces[interface], lanes.u, exp(lanes.u)
-    outside, inside = diffusivities(medium, interface, u, ratio)
-    synchrotron, compton = radiation_terms(medium.law, ratio)
+    wall, u, ratio = tables.interfaces[interface], lanes.u, exp(lanes.u)
+    outside, inside = diffusivities(tables, interface, u, ratio)
+    synchrotron, compton = radiation_terms(tables.law, ratio)
     radiation = synchrotron * wall.field_squared + compton
-    step = _usual_step(medium, wall, outside[0], inside[0], radiation)
-    to_output = lanes.time_left + medium.clock.to_output
+    step = _usual_step(tables, wall, outside[0], inside[0], radiation)
+    to_output = lanes.time_left + tables.clock.to_output
     is_last = to_output < LAST_SHARE * step
     step = where(is_last, maximum(to_output, 1e-12), minimum(OUTPUT_SHARE * to_output, step))
     rate = 1.0 / step
 
-    words = draw(medium.stream, lanes, lanes.draws, ENCOUNTER)
+    words = draw(tables.stream, lanes, lanes.draws, ENCOUNTER)
     first, second = exponential(words[0]), exponential(words[2])
     if wall.capacity == 0 and any_lane(is_last):  # the cavity's own time stays exponential
         fixed = _at_fixed_time(first, second, words)
@@ -151,7 +143,7 @@ def encounter(medium: Medium, lanes: Lanes, interface: int) -> tuple[Outcome, Ve
     cooling = (wall.expansion + radiation) * step
     outside = outside[0] * (1.0 - outside[1] * cooling), outside[1]
     inside = inside[0] * (1.0 - inside[1] * cooling), inside[1]
-    loops = stay(medium, interface, (outside, inside), u - cooling, rate, first)
+    loops = stay(tables, interface, (outside, inside), u - cooling, rate, first)
     leg = _last_leg(wall, loops, rate, second * step, uniform(words[1]))
     gain = wall.jump * loops.local_time
 
@@ -163,19 +155,19 @@ def encounter(medium: Medium, lanes: Lanes, interface: int) -> tuple[Outcome, Ve
 
     deeper = 0.5 * leg.distance * leg.time / (where(leg.outward, t_outer, t_inner) + 1e-30)
     beyond = where(leg.outward, deeper, 0.0), where(leg.outward, 0.0, deeper)
-    expansion, field_squared = _mean_rates(medium, interface, loops, beyond, t_outer * per_time)
-    if medium.law.radiates:
+    expansion, field_squared = _mean_rates(tables, interface, loops, beyond, t_outer * per_time)
+    if tables.law.radiates:
         ratio = exp(u + 0.5 * (1.0 + leg.time * per_time) * gain)
-        synchrotron, compton = radiation_terms(medium.law, ratio)
-    u = cooled(medium.law, u + gain, expansion, synchrotron * field_squared + compton, time)
+        synchrotron, compton = radiation_terms(tables.law, ratio)
+    u = cooled(tables.law, u + gain, expansion, synchrotron * field_squared + compton, time)
 
     region = where(leg.outward, bits(interface), interface + 1)
-    far = where(leg.outward, medium.regions[interface].far, medium.regions[interface + 1].far)
+    far = where(leg.outward, tables.regions[interface].far, tables.regions[interface + 1].far)
     x = clip(_place(interface, leg.distance), 0.0, far)
     # The end of an exponential step is a fair sample of where its mean time is spent. But any
     # touch of the cavity mixes the angle.
     place = bits(interface + 1) if wall.capacity > 0 else region, x, u
-    mu = turned(medium, lanes, place, step, TURN_IN_ENCOUNTER)
+    mu = turned(tables, lanes, place, step, TURN_IN_ENCOUNTER)
     region = where((region == UPSTREAM) & (x >= far), ESCAPED, region)
     outcome = Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1)
     return outcome, lanes.u - 0.5 * cooling, gain

@@ -5,10 +5,11 @@ known exactly. So a flight may last the whole epoch however near the shock it st
 """
 
 from ...jit import inline
+from ...medium.numbering import ESCAPED, UPSTREAM
 from ..lanes import Lanes, Outcome
 from ..random import FLIGHT, TURN_IN_FLIGHT, draw, exponential, random_sine, uniform
 from ..simd import Vector, any_lane, clip, exp, floats, maximum, minimum, sqrt, where
-from ..tables import ESCAPED, UPSTREAM, Medium, cooled, diffusivity, local, radiation_terms
+from ..tables import Tables, cooled, diffusivity, local, radiation_terms
 from .angle import turned
 
 # Limits on one flight, at a step scale of 1.
@@ -38,28 +39,28 @@ def _touching_time(start: Vector, end: Vector, normal: Vector, choice: Vector) -
 
 
 @inline
-def fly(medium: Medium, lanes: Lanes, region: int) -> Outcome:
-    x, far, ratio = lanes.x, floats(medium.regions[region].far), exp(lanes.u)
-    diffusion, index = diffusivity(medium, region, lanes.u, ratio)
-    synchrotron, compton = radiation_terms(medium.law, ratio)
-    drift, spread, expansion, field_squared = local(medium, region, x)
+def fly(tables: Tables, lanes: Lanes, region: int) -> Outcome:
+    x, far, ratio = lanes.x, floats(tables.regions[region].far), exp(lanes.u)
+    diffusion, index = diffusivity(tables, region, lanes.u, ratio)
+    synchrotron, compton = radiation_terms(tables.law, ratio)
+    drift, spread, expansion, field_squared = local(tables, region, x)
     cooling = expansion + synchrotron * field_squared + compton
 
-    per_width = floats(1 / (REGION_SHARE * medium.regions[region].far))
+    per_width = floats(1 / (REGION_SHARE * tables.regions[region].far))
     tightness = maximum(abs(spread) * (1 / CURVATURE_SHARE), per_width)
     fastest = maximum(2.0 * diffusion * tightness * tightness, abs(drift) * per_width)
     fastest = maximum(fastest, abs(cooling) * (1 / COOLING_SHARE))
-    step = minimum(medium.step_scale / fastest, lanes.time_left)
+    step = minimum(tables.step_scale / fastest, lanes.time_left)
 
     # Heun's method, with D taken halfway through the cooling.
     fading = 0.5 * index * cooling * step
     diffusion = diffusion * (1.0 - fading)
     variance = 2.0 * diffusion * step
-    words = draw(medium.stream, lanes, lanes.draws, FLIGHT)
+    words = draw(tables.stream, lanes, lanes.draws, FLIGHT)
     radius, sine = sqrt(2.0 * variance * exponential(words[0])), random_sine(words[1])
     advance = (drift + diffusion * spread) * step
     leap = advance + radius * sine
-    drift, spread, _, _ = local(medium, region, clip(x + leap, 0.0, far))
+    drift, spread, _, _ = local(tables, region, clip(x + leap, 0.0, far))
     correction = 0.5 * ((drift + diffusion * spread) * step - advance)
     arrival = x + (leap + correction)
 
@@ -90,11 +91,11 @@ def fly(medium: Medium, lanes: Lanes, region: int) -> Outcome:
         step = where(touched, step * share * (1.0 - fading * (1.0 - share)), step)
         arrival = where(touched, wall, arrival)
     middle = where(to_far, far - middle, middle)
-    _, _, expansion, field_squared = local(medium, region, middle)
-    u = cooled(medium.law, lanes.u, expansion, synchrotron * field_squared + compton, step)
+    _, _, expansion, field_squared = local(tables, region, middle)
+    u = cooled(tables.law, lanes.u, expansion, synchrotron * field_squared + compton, step)
 
     arrival = clip(arrival, 0.0, far)
-    mu = turned(medium, lanes, (lanes.region, arrival, lanes.u), step, TURN_IN_FLIGHT)
+    mu = turned(tables, lanes, (lanes.region, arrival, lanes.u), step, TURN_IN_FLIGHT)
     escaped = (lanes.region == UPSTREAM) & (arrival >= far)
     ends_in = where(escaped, ESCAPED, lanes.region)
     return Outcome(arrival, ends_in, u, mu, lanes.time_left - step, lanes.draws + 1)

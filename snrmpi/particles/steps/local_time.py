@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...jit import inline
 from ..simd import Vector, clip, exp, maximum, sqrt
-from ..tables import Medium, Record, diffusivities, log1p
+from ..tables import Record, Tables, diffusivities, log1p
 
 
 class Loops(NamedTuple):
@@ -74,10 +74,10 @@ def _log_mean(a: Vector, b: Vector) -> Vector:
 
 @inline
 def stay(
-    medium: Medium, interface: int, laws: tuple[Vector, ...], u: Vector, rate: Vector, end: Vector
+    tables: Tables, interface: int, laws: tuple[Vector, ...], u: Vector, rate: Vector, end: Vector
 ) -> Stay:
     """From u, where the two sides have these diffusivities, to ∫(g₁ + g₂) dℓ = `end`."""
-    wall = medium.interfaces[interface]
+    wall = tables.interfaces[interface]
     out_0, in_0 = _loops(wall.outer, laws[0], rate), _loops(wall.inner, laws[1], rate)
     before, slope_before = _leaving(wall, out_0, in_0, rate)
     local_time = end / before
@@ -88,7 +88,7 @@ def stay(
     growth = maximum(slope_before / before, 1e-6 * before)
     local_time = log1p(growth * local_time) / growth
     u = u + wall.jump * local_time
-    outside, inside = diffusivities(medium, interface, u, exp(u))
+    outside, inside = diffusivities(tables, interface, u, exp(u))
     out_1, in_1 = _loops(wall.outer, outside, rate), _loops(wall.inner, inside, rate)
     after, slope_after = _leaving(wall, out_1, in_1, rate)
     mean = 0.5 * (before + after) + local_time * (slope_before - slope_after) * (1 / 12)

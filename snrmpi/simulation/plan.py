@@ -1,0 +1,31 @@
+"""A first pass of the hydro alone, from which the injection is planned."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..cosmic_rays.source import Source
+from ..flow import Flow, Shocks, Snapshot
+from ..medium.epoch import SAMPLES
+from .schedule import follow
+
+
+def plan_shocks(flow: Flow, first: Snapshot, epoch_ends: Sequence[float]) -> list[Shocks]:
+    """The history that the run would have if the cosmic rays did not act on the gas."""
+    now, plan = first, [first.shocks]
+    for end in epoch_ends:
+        snapshots = follow(flow, now, end)
+        now = snapshots[-1]
+        plan += [snapshot.shocks for snapshot in snapshots[1:]]
+    return plan
+
+
+class Progress:
+    """The share of the work that is done. An epoch's work goes roughly as the weight injected."""
+
+    def __init__(self, plan: Sequence[Shocks], source: Source) -> None:
+        self._times = [shocks.time for shocks in plan[::SAMPLES]]
+        self._work = np.cumsum([source.weight(shocks) for shocks in plan[::SAMPLES]])
+
+    def at(self, time: float) -> float:
+        return float(np.interp(time, self._times, self._work) / self._work[-1])
