@@ -21,13 +21,14 @@ _LENGTH = Quantity(units.LENGTH, "1 km", "1e4 pc")
 
 
 class Transport(Section):
-    scheme: Annotated[Literal["sharp", "euler"], Choice("sharp", "euler")] = key(
+    scheme: Annotated[Literal["sharp", "euler", "grid"], Choice("sharp", "euler", "grid")] = key(
         "sharp",
-        "`sharp` treats shocks as interfaces. `euler` is Euler–Maruyama through a shock of finite "
+        "`sharp` moves particles, with shocks as interfaces. `grid` solves the same equation on a "
+        "mesh, without noise. `euler` moves particles by Euler–Maruyama through a shock of finite "
         "width; it allows no variation of κ in space and no escape boundary.",
     )
     step_scale: Annotated[float, Number("0.01", "4")] = key(
-        "1", "Multiplies every step limit and the length of an epoch."
+        "1", "Multiplies every step limit, the length of an epoch and the cells of the grid."
     )
     shock_width: Annotated[float, _LENGTH] = key(
         "3.2e14 cm", "Half-width of a remnant's shock under `euler`."
@@ -86,7 +87,7 @@ class Config(Section):
     diffusion: Diffusion = key({}, "The diffusion coefficient κ.")
     losses: Losses = key({}, "Radiative losses. Adiabatic losses always apply.")
     particles: Particles = key({}, "The test particles.")
-    transport: Transport = key({}, "How particles are moved.")
+    transport: Transport = key({}, "How the cosmic rays are moved.")
     output: Output = key({}, "The histograms.")
     time: Time = key({}, "Ages since the explosion, or since a planar shock's start.")
     checkpoint: Checkpoint = key({}, "Restart files.")

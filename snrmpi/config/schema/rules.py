@@ -22,6 +22,8 @@ def problems(config: Config) -> Iterator[Problem]:
     yield from _cooling(config)
     if config.transport.scheme == "euler":
         yield from _euler(config)
+    if config.transport.scheme == "grid":
+        yield from _grid(config)
     yield from _bins(config)
 
 
@@ -62,7 +64,7 @@ def _planar(config: Config) -> Iterator[Problem]:
     if config.geometry != "slab":
         yield "geometry", "must be slab for a planar shock"
     if config.flow.width > 0 and config.transport.scheme != "euler":
-        yield "flow.width", "needs transport.scheme: euler; the sharp scheme takes a width of 0"
+        yield "flow.width", "needs transport.scheme: euler; the other schemes take a width of 0"
     if config.flow.width == 0 and config.transport.scheme == "euler":
         yield "flow.width", "must be above 0 for transport.scheme: euler"
     if config.transport.escape_fraction is not None:
@@ -127,6 +129,13 @@ def _euler(config: Config) -> Iterator[Problem]:
         "transport.escape_fraction": transport.escape_fraction is not None,
     }
     problem = "is beyond the euler scheme; remove it or use transport.scheme: sharp"
+    yield from ((key, problem) for key in used if used[key])
+
+
+def _grid(config: Config) -> Iterator[Problem]:
+    particles = config.particles
+    used = {"particles.track_angle": particles.track_angle, "particles.cohorts": particles.cohorts}
+    problem = "is beyond the grid scheme; remove it or use transport.scheme: sharp"
     yield from ((key, problem) for key in used if used[key])
 
 
