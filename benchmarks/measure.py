@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from snrmpi import jit
 from snrmpi.config import Config
-from snrmpi.parallel import solo
-from snrmpi.simulation.loop import prepare_kernels
 from snrmpi.storage import read_results
 from tests.helpers.processes import launcher
 from tests.helpers.solver import INPUTS, simulate
@@ -49,10 +48,9 @@ def launch(*overrides: str, ranks: int = 1, env: dict[str, str] | None = None) -
 
 
 def timed(config: Config) -> tuple[dict[str, np.ndarray], float]:
-    """A run's results and seconds, without start-up or files."""
-    prepare_kernels(solo())
-    start = time.perf_counter()
-    return simulate(config), time.perf_counter() - start
+    """A run's results and seconds, without start-up, compiling or files."""
+    start = jit.clock()
+    return simulate(config), jit.clock() - start
 
 
 def draw_time() -> float:

@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from snrmpi.parallel.mpi import MpiCommunicator
-from snrmpi.simulation.loop import Simulation, prepare_kernels
+from snrmpi.simulation.loop import Simulation
 from tests.helpers.solver import configure, work_of
 
 
@@ -22,7 +22,6 @@ class CountingCommunicator(MpiCommunicator):
 
 def main(count: str) -> None:
     comm = CountingCommunicator()
-    prepare_kernels(comm)
     config = configure("ism_kB10", "particles.species=proton", f"particles.count={count}")
     simulation = Simulation(config, comm)
     # All waiting is booked under "reduction", which is left out.

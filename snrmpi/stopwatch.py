@@ -1,14 +1,15 @@
 """Where the time goes."""
 
 import contextlib
-import time
 from collections.abc import Callable, Iterator
+
+from . import jit
 
 
 class Stopwatch:
     """`with stopwatch("name"):` adds to that total, less what inner blocks take for theirs."""
 
-    def __init__(self, clock: Callable[[], float] = time.perf_counter) -> None:
+    def __init__(self, clock: Callable[[], float] = jit.clock) -> None:
         self.totals: dict[str, float] = {}
         self.clock = clock
 

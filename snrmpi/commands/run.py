@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import os
 import sys
 from contextlib import suppress
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import __version__
+from ..config.plain import from_root
 from ..driver.log import write_line
 from ..errors import DONE
 from ..parallel.launch import launched_rank
@@ -75,7 +77,10 @@ def main(session: Session) -> int:
         return DONE
 
     comm = session.join()
-    config, checkpoint = comm.on_root(lambda: _read_input(arguments))
+    if not comm.is_root:
+        # While rank 0 reads the input.
+        importlib.import_module("..driver.run", __package__)
+    config, checkpoint = from_root(comm, lambda: _read_input(arguments))
 
     from ..driver.restart import Request
     from ..driver.run import run

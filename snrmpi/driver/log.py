@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 # In a log, a line each time that another tenth is done, and at least this often, in seconds.
@@ -54,6 +56,32 @@ class Log:
             self._bar.clear()
         if stream:
             write_line(stream, text)
+
+    @contextmanager
+    def waiting(self, text: str) -> Iterator[None]:
+        """Say what the run is waiting for. A terminal also shows the seconds as they pass."""
+        self.say(text)
+        began, over = time.monotonic(), threading.Event()
+        ticking = threading.Thread(target=self._count_seconds, args=(over,), daemon=True)
+        if self._terminal:
+            ticking.start()
+        try:
+            yield
+        finally:
+            over.set()
+            if self._terminal:
+                ticking.join()
+            # The wait says nothing of the time that the rest will take.
+            self._first = (self._first[0] + time.monotonic() - began, self._first[1])
+
+    def _count_seconds(self, over: threading.Event) -> None:
+        began, shown = time.monotonic(), ""
+        with suppress(OSError):
+            while self._out and not over.wait(1):
+                shown = f"  {time.monotonic() - began:.0f} s"
+                print(shown, end="\r", file=self._out, flush=True)
+            if shown:
+                print(" " * len(shown), end="\r", file=self._out, flush=True)
 
     def begin_progress(self, share: float) -> None:
         self._first = self._last_line = (time.monotonic(), share)

@@ -6,8 +6,9 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..config import Config, parse_config
+from ..config.plain import from_root
 from ..errors import InputError
 from ..parallel import Communicator
 from ..state import RunState
@@ -23,8 +24,11 @@ from ..storage.format import (
     DamagedFileError,
 )
 from .log import Log
-from .restart_rules import continued_config
 from .summary import age
+
+# Only rank 0 parses inputs, so the schema is imported where it does.
+if TYPE_CHECKING:
+    from ..config import Config
 
 _OWN_CHECKPOINTS = (CHECKPOINT, PREVIOUS_CHECKPOINT)
 
@@ -36,6 +40,7 @@ class Request:
     restart: bool = False
     overwrite: bool = False
     checkpoint: Path | None = None  # given in the place of an input file
+    runs_on_node: int = 1  # as in a pool, whose members share the memory
 
 
 @dataclass(frozen=True)
@@ -57,14 +62,20 @@ class Progress:
     finished: bool = False
 
 
+def _continued(stored: str, config: Config, reached: float, source: Path) -> Config:
+    from ..config import parse_config
+    from .restart_rules import continued_config
+
+    return continued_config(parse_config(stored), config, reached, source)
+
+
 def stored_progress(folder: Path, config: Config) -> Progress:
     """How far the folder's results have got. Raises InputError if they are of another run."""
     attributes, datasets = read_results(folder / RESULTS, lambda name: name == "time")
     times = datasets["time"].values
     if len(times) == 0:
         return Progress(config)
-    old = parse_config(attributes["input"])
-    config = continued_config(old, config, -math.inf, folder / RESULTS)
+    config = _continued(attributes["input"], config, -math.inf, folder / RESULTS)
     return Progress(config, len(times), float(times[-1]), len(times) == len(config.time.outputs))
 
 
@@ -85,6 +96,8 @@ def stored_input(checkpoint: Path) -> str:
 
 def latest_input(checkpoint: Path) -> str:
     """As stored_input, unless the results beside it show that the end has been moved since."""
+    from ..config import parse_config
+
     stored = stored_input(checkpoint)
     if checkpoint.name in _OWN_CHECKPOINTS:
         with suppress(InputError):
@@ -135,11 +148,9 @@ def _survey(request: Request, folder: RunFolder, log: Log) -> tuple[list[Path], 
 def _resume(path: Path, progress: Progress, comm: Communicator) -> Start:
     def read() -> tuple[Header, Config]:
         header = read_header(path)
-        return header, continued_config(
-            parse_config(header.input), progress.config, header.time, path
-        )
+        return header, _continued(header.input, progress.config, header.time, path)
 
-    header, config = comm.on_root(read)
+    header, config = from_root(comm, read)
     return Start(config, load_checkpoint(comm, path, header), progress.outputs_stored)
 
 
@@ -171,7 +182,7 @@ def _resume_first_sound(
 
 def find_start(request: Request, folder: RunFolder, comm: Communicator, log: Log) -> Start | None:
     """Collective. None if the run is finished. Raises InputError if it may not start."""
-    checkpoints, progress = comm.on_root(lambda: _survey(request, folder, log))
+    checkpoints, progress = from_root(comm, lambda: _survey(request, folder, log))
     if progress.finished:
         return None
     if checkpoints:

@@ -11,7 +11,7 @@ from ..config import Config, differences, dump_config, parse_config
 from ..errors import InputError
 
 _Section = TypeVar("_Section", bound=BaseModel)
-_FREE_KEYS = ("checkpoint.every", "checkpoint.at_end", "time.end", "time.outputs")
+_FREE_KEYS = ("time.end", "time.outputs")
 _LONGEST_VALUE = 70
 
 
@@ -40,7 +40,7 @@ def continued_config(old: Config, new: Config, reached: float, source: Path) -> 
     problems = [
         f"{key}: was {_short(before)}, is now {_short(after)}"
         for key, before, after in differences(old, merged)
-        if key not in _FREE_KEYS
+        if key not in _FREE_KEYS and not key.startswith("checkpoint.")
     ]
     if new.time.end < old.time.end:
         problems.append(f"time.end: was {old.time.end:.9g} s, is now earlier, {new.time.end:.9g} s")
@@ -52,7 +52,7 @@ def continued_config(old: Config, new: Config, reached: float, source: Path) -> 
         raise InputError(
             "\n  ".join([f"the input differs from that of {source}:", *problems])
             + "\nA restart may move time.end later, add later time.outputs, and change "
-            "checkpoint.every or checkpoint.at_end. For another run, use --output or --overwrite."
+            "the checkpoint keys. For another run, use --output or --overwrite."
         )
     # What is stored must read back, so it too has to pass the input's checks.
     return merged if merged == new else parse_config(dump_config(merged))

@@ -5,12 +5,13 @@ from __future__ import annotations
 import time
 from contextlib import ExitStack
 from enum import Enum
-from typing import TYPE_CHECKING
 
+from .. import jit
 from ..errors import DONE, RESUMABLE
 from ..parallel import Communicator
 from ..parallel.memory import require_memory
 from ..parallel.stopping import StopRequests
+from ..simulation.loop import Simulation
 from ..state import estimated_memory
 from ..storage.folder import RunFolder
 from ..storage.format import CHECKPOINT, RESULTS
@@ -18,9 +19,6 @@ from .files import Recorder
 from .log import Log
 from .restart import Request, find_start
 from .summary import age, closing_summary, opening_line
-
-if TYPE_CHECKING:
-    from ..simulation.loop import Simulation
 
 
 class Outcome(Enum):
@@ -38,6 +36,7 @@ def run(
 ) -> Outcome:
     """Collective. `started` is the time.monotonic() from which the timings count."""
     require_memory(comm, estimated_memory(request.config, comm.size))
+    comm.together(jit.require_compiler)
     folder = RunFolder(request.folder)
     with ExitStack() as cleanup:
         comm.on_root(lambda: folder.lock(until=cleanup))
@@ -56,12 +55,8 @@ def run(
         recorder = Recorder(start, folder, comm, started)
         log.say(opening_line(start.config, comm))
         log.say(f"Writing to {folder.path}; checkpoints by {recorder.writer.name}")
-        # numba is loaded only now, after all that could refuse the run.
-        from ..simulation.loop import Simulation, prepare_kernels
-
-        recorder.stopwatch.totals["start_up"] = time.monotonic() - started
-        with recorder.stopwatch("compiling"):
-            prepare_kernels(comm)
+        recorder.stopwatch.totals |= {"start_up": time.monotonic() - started, "compiling": 0.0}
+        cleanup.enter_context(jit.watched(log.waiting, recorder.stopwatch.totals))
         config, simulation = start.config, Simulation(start.config, comm, start.state)
         # Otherwise the loaded particles would stay in memory beside their successors.
         del start
@@ -106,9 +101,9 @@ def _advance(
     recorder.save_results(simulation)
     log.begin_progress(simulation.progress)
     while not (simulation.finished or reason):
-        began = time.monotonic()
+        began = jit.clock()
         reached_output = simulation.advance()
-        longest_epoch = max(longest_epoch, time.monotonic() - began)
+        longest_epoch = max(longest_epoch, jit.clock() - began)
         recorder.update_results(simulation, reached_output)
         _show_new_warnings(simulation, log)
         log.progress(simulation.progress, f"age {age(simulation.time)}")

@@ -27,13 +27,10 @@ from .plan import Progress, plan_shocks
 from .records import TimeSeries
 from .schemes import STORED_UNDER, make_cosmic_rays
 from .validity import Validity
-from .warm_up import prepare_kernels
 
 if TYPE_CHECKING:
     from ..config import Config
     from ..parallel import Communicator
-
-__all__ = ["Simulation", "prepare_kernels"]
 
 
 class Simulation:

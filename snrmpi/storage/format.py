@@ -14,6 +14,7 @@ import h5py
 
 from .. import __version__
 from ..errors import InputError
+from ..jit import numba_version
 
 FORMAT_VERSION = 1
 RESULTS = "results.h5"
@@ -31,9 +32,10 @@ def library_versions() -> dict[str, str]:
     versions = {
         "snrmpi": __version__,
         "python": platform.python_version(),
+        "numba": numba_version(),
         "hdf5": h5py.version.hdf5_version,
     }
-    for name in ("numpy", "numba", "h5py", "mpi4py"):
+    for name in ("numpy", "h5py", "mpi4py"):
         if module := sys.modules.get(name):
             versions[name] = module.__version__
     return {f"{name}_version": version for name, version in versions.items()}

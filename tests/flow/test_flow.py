@@ -7,13 +7,10 @@ from snrmpi import theory
 from snrmpi.constants import PARSEC, YEAR
 from snrmpi.flow import make_flow
 from snrmpi.flow.ambient import ambient_density, ambient_mass, tabulated
-from snrmpi.parallel import solo
-from snrmpi.simulation.loop import prepare_kernels
 from tests.helpers.solver import FOKKER_PLANCK, configure
 
 
 def evolve(name, times, *overrides):
-    prepare_kernels(solo())
     flow = make_flow(configure(name, *overrides))
     snapshots = [flow.start(times[0])]
     for time in times[1:]:

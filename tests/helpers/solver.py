@@ -13,7 +13,7 @@ from snrmpi.parallel import solo
 from snrmpi.particles.levels import NO_SPLITTING
 from snrmpi.particles.mover import Mover
 from snrmpi.particles.tallies.crossings import make_crossings
-from snrmpi.simulation.loop import Simulation, prepare_kernels
+from snrmpi.simulation.loop import Simulation
 from tests.helpers.processes import ROOT
 
 INPUTS = ROOT / "inputs"
@@ -37,7 +37,6 @@ def planar(time, *overrides, kappa=KAPPA):
 
 
 def finish(config):
-    prepare_kernels(solo())
     simulation = Simulation(config, solo())
     while not simulation.finished:
         simulation.advance()
@@ -69,7 +68,6 @@ def frozen_medium(medium, number, duration, epochs_left):
 
 def move(records, tables):
     """Through one epoch, with no splitting."""
-    prepare_kernels(solo())
     unwatched = make_crossings(Bins(0.0, 1.0, 1), False)
     return np.concatenate(list(Mover().move([records], tables, NO_SPLITTING, unwatched)))
 

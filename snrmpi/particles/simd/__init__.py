@@ -5,18 +5,22 @@ so a particle's result depends neither on its place in a block nor on the instru
 """
 
 from .functions import clip, exp, log, maximum, minimum, quarter_sine
-from .memory import copy_record, deal_words, load_words, look_up, store_floats
-from .philox import philox
-from .vector import (
+from .primitives import (
     WIDTH,
     Vector,
     any_lane,
     as_bits,
     as_float,
     bits,
+    copy_record,
+    deal_words,
     floats,
     lane_numbers,
+    load_words,
+    look_up,
+    philox,
     sqrt,
+    store_floats,
     to_float,
     to_index,
     where,

@@ -3,7 +3,7 @@
 import math
 
 from ...jit import inline
-from .vector import Vector, as_bits, as_float, to_float, where
+from .primitives import Vector, as_bits, as_float, to_float, where
 
 _LN2 = math.log(2)
 _LN2_HIGH = 0.693359375  # few enough bits that its multiples are exact

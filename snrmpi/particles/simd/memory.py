@@ -9,11 +9,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
 from numba.extending import intrinsic
 
-from ...jit import numba_config
-from .vector import BITS, FLOATS, WIDTH, joined, shuffle
+from .primitives import WIDTH
+from .vector import BITS, FLOATS, joined, shuffle
 
 _WORDS = 8  # in a record
 _INDEX = ir.IntType(64)
@@ -46,7 +46,7 @@ def _quad(builder: Any, data: Any, index: Any) -> Any:
 def _data(context: Any, builder: Any, kind: Any, value: Any, last: Any) -> Any:
     """An array's first element. `last` is the highest index that will be used."""
     array = context.make_array(kind)(context, builder, value)
-    if numba_config.BOUNDSCHECK:
+    if config.BOUNDSCHECK:  # type: ignore[attr-defined]
         cgutils.do_boundscheck(context, builder, last, builder.extract_value(array.shape, 0))
     return array.data
 

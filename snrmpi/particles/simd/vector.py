@@ -9,10 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-# Two AVX-512 registers: a step is one long chain, and a second one hides its latency.
-WIDTH = 32
-
-Vector = Any  # for annotations; vectors exist only inside kernels
+from .primitives import WIDTH
 
 
 class VectorType(types.Type):

@@ -7,7 +7,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .vector import BITS, WIDTH, joined, shuffle
+from .primitives import WIDTH
+from .vector import BITS, joined, shuffle
 
 _ROUNDS = 10
 _FACTORS = 0xD2511F53, 0xCD9E8D57

@@ -1,0 +1,35 @@
+"""The operations that are written in LLVM's instructions.
+
+Their modules import numba, so kernels name them by these stand-ins.
+"""
+
+from typing import Any
+
+from ...jit import Intrinsic
+
+# Two AVX-512 registers: a step is one long chain, and a second one hides its latency.
+WIDTH = 32
+
+Vector = Any  # for annotations; vectors exist only inside kernels
+
+
+def _in(module: str, name: str) -> Any:
+    return Intrinsic(f"{__package__}.{module}", name)
+
+
+any_lane = _in("vector", "any_lane")
+as_bits = _in("vector", "as_bits")
+as_float = _in("vector", "as_float")
+bits = _in("vector", "bits")
+floats = _in("vector", "floats")
+lane_numbers = _in("vector", "lane_numbers")
+sqrt = _in("vector", "sqrt")
+to_float = _in("vector", "to_float")
+to_index = _in("vector", "to_index")
+where = _in("vector", "where")
+copy_record = _in("memory", "copy_record")
+deal_words = _in("memory", "deal_words")
+load_words = _in("memory", "load_words")
+look_up = _in("memory", "look_up")
+store_floats = _in("memory", "store_floats")
+philox = _in("philox_rounds", "philox")
