@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from snrmpi.config import Config, limits
 from snrmpi.config.reading.dump import one_line
-from snrmpi.config.reading.table import FILE_KEYS
+from snrmpi.config.reading.overrides import FILE_KEYS
 from snrmpi.config.schema.flow import Table
 from snrmpi.config.schema.section import Section, sections_of, value_of
 from snrmpi.config.schema.species import KNOWN

@@ -17,9 +17,8 @@ from ..schema.defaults import with_defaults
 from ..values.text import naming, read_text, shown
 from . import messages
 from .document import read_yaml
-from .overrides import anchored, changed, override, read_override, read_setting
+from .overrides import TABLE_FILE, anchored, changed, look_up, override, read_override, read_setting
 from .python_values import as_written
-from .table import inline_table
 
 
 def load_config(path: str | PathLike[str], overrides: Sequence[str] = ()) -> Config:
@@ -95,8 +94,13 @@ def resolve(tree: dict[str, Any], overrides: Sequence[str] = ()) -> Config:
     for text in overrides:
         key, value = read_override(text)
         tree = override(tree, key, anchored(key, value, Path()))
+    whole = tree
+    if look_up(tree, TABLE_FILE) is not None:
+        from .density_table import inline_table  # most runs need no table reader
+
+        whole = inline_table(tree)
     try:
-        config = with_defaults(Config.model_validate(inline_table(tree)))
+        config = with_defaults(Config.model_validate(whole))
     except ValidationError as error:
         raise InputError(messages.report(tree, messages.problems_in(error))) from None
     if problems := list(rules.problems(config)):

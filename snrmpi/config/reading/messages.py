@@ -10,8 +10,7 @@ from pydantic import ValidationError
 from ..schema.config import Config
 from ..schema.section import KeyProblem, Section, sections_of
 from ..values.text import closest, shown
-from .overrides import look_up
-from .table import FILE_KEYS
+from .overrides import FILE_KEYS, look_up
 
 _MOST_MESSAGES = 10
 

@@ -10,7 +10,14 @@ from .. import limits
 from ..values.text import shown, tidy
 from .document import NULLS, read_yaml
 
-_TABLE_FILE = "flow.ambient.file"
+TABLE_FILE = "flow.ambient.file"
+# These keys are gone, and the rows are in their place, before the schema sees an input.
+FILE_KEYS = {
+    "file": "A [table](tables.md#density-tables) of radius and density, relative to the file that "
+    "names it.",
+    "radius_unit": "Unit of the file's radii, if its header gives none.",
+    "density_unit": "Unit of the file's densities, if its header gives none.",
+}
 
 
 def read_override(text: str) -> tuple[str, Any]:
@@ -66,7 +73,7 @@ def anchored(key: str, value: Any, folder: Path) -> Any:
     if isinstance(value, dict):
         prefix = f"{key}." if key else ""
         return {name: anchored(prefix + name, inner, folder) for name, inner in value.items()}
-    if key == _TABLE_FILE and isinstance(value, str) and value.strip():
+    if key == TABLE_FILE and isinstance(value, str) and value.strip():
         return str(locate(value, folder))
     return value
 

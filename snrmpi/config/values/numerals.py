@@ -7,6 +7,7 @@ give the same bits.
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -15,6 +16,7 @@ _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _DECIMAL = rf"(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})"
 _TEN_TO = r"10\s*(?:\^|\*\*)\s*[{(]?(?P<power>[+-]?[0-9]+)[})]?"
 _EXPONENT = r"(?:[eEdD](?P<{}>[+-]?[0-9]+))?"
+_WIDE = Context(prec=20)
 _FORMS = [
     re.compile(rf"(?P<sign>[+-]?){form}")
     for form in (
@@ -23,6 +25,10 @@ _FORMS = [
         rf"(?:\s*/\s*(?P<divisor>{_DECIMAL}){_EXPONENT.format('divisor_power')})?",
     )
 ]
+# What nearly every cell of a long table is. It reads as the forms above would read it.
+_PLAIN = re.compile(
+    r"(-?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?)(?: ([a-z][\w/-]*))?", re.A
+)
 
 
 def plain_signs(text: str) -> str:
@@ -32,6 +38,8 @@ def plain_signs(text: str) -> str:
 
 def split_number(text: str) -> tuple[Fraction, str]:
     """The number that the text starts with, and the rest."""
+    if (plain := _PLAIN.fullmatch(text)) and not re.match("[xed]", plain[2] or ""):
+        return Fraction(*Decimal(plain[1]).as_integer_ratio()), plain[2] or ""
     text = plain_signs(text).strip()
     if len(text) > 200:
         raise ValueError("is too long for a number")
@@ -64,16 +72,31 @@ def split_number(text: str) -> tuple[Fraction, str]:
     return -value if parts["sign"] == "-" else value, rest
 
 
+def split_scale(unit: str) -> tuple[Fraction, str]:
+    """The power of ten before a column's unit, as in 1e17 cm or 10-12 erg, and the rest."""
+    text = re.sub(r"[{}$]|^\s*(?:[x×]|\$?\\times)\s*(?=1)", "", plain_signs(unit)).strip()
+    text = re.sub(r"^10(?=[+-][0-9])", "10^", text)
+    match = re.match(rf"(?:{_TEN_TO}|[01.]+(?:[eEdD][+-]?[0-9]+)?)(?![0-9])[\s*×·]*", text)
+    if match and not re.match(r"1\s*/", text):
+        with suppress(ValueError):
+            scale, rest = split_number(match[0].rstrip(" *×·"))
+            if not rest and re.fullmatch("10*", str(max(scale, 1 / scale) if scale else 0)):
+                return scale, text[match.end() :].removeprefix(".")
+    return Fraction(1), unit
+
+
 def _exact(digits: str) -> Fraction:
     return Fraction(Decimal(digits.replace("_", "")))
 
 
 def write_number(value: float, unit: Fraction = Fraction(1)) -> str:
     """The shortest decimal that, times the unit, reads back as exactly this float."""
-    exact = Fraction(value) / unit
-    for precision in range(1, 20):
-        digits = Context(prec=precision).divide(exact.numerator, exact.denominator)
-        if float(Fraction(digits) * unit) == value:
-            break
-    digits = digits.normalize(Context(prec=20))
+    digits = Decimal(repr(float(value) + 0.0))
+    if unit != 1:
+        exact = Fraction(value) / unit
+        for precision in range(1, 20):
+            digits = Context(prec=precision).divide(exact.numerator, exact.denominator)
+            if float(Fraction(digits) * unit) == value:
+                break
+    digits = digits.normalize(_WIDE)
     return f"{digits:f}" if -4 <= digits.adjusted() < 6 else f"{digits:e}".replace("e+", "e")

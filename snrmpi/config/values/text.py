@@ -27,6 +27,12 @@ _PASTED = str.maketrans(
 
 def read_text(path: Path) -> str:
     """The text of a user's file, whatever its encoding and line ends."""
+    raw = read_bytes(path)
+    with naming(path):
+        return decode(raw)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(limits.FILE_BYTES + 1)
@@ -38,9 +44,13 @@ def read_text(path: Path) -> str:
         raise InputError(f"{shown(str(path))} is not a possible file name") from None
     if len(raw) > limits.FILE_BYTES:
         raise InputError(f"{path}: is larger than the limit of {limits.FILE_BYTES:,} bytes")
+    return raw
+
+
+def decode(raw: bytes) -> str:
     text = tidy(_decode(raw))
     if re.search(r"[\x00-\x08]", text):
-        raise InputError(f"{path}: is not a text file; save it as plain text in UTF-8")
+        raise InputError("is not a text file; save it as plain text in UTF-8")
     return text
 
 

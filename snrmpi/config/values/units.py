@@ -34,8 +34,8 @@ class Dimension:
 
     @property
     def examples(self) -> str:
-        counted = "cm^-3, " if self is DENSITY else ""
-        return f"{counted}{', '.join(self.usual)} or the like"
+        others = {DENSITY: "cm^-3, ", TEMPERATURE: "keV, "}.get(self, "")
+        return f"{others}{', '.join(self.usual)} or the like"
 
 
 TIME = Dimension("time", "s", {"s": 1, "min": 60, "h": 3600, "d": 86400, "yr": _YEAR})
@@ -55,10 +55,7 @@ MASS_RATE = Dimension("mass-loss rate", "g/s", {"Msun/yr": _SOLAR_MASS / _YEAR, 
 FIELD = Dimension("magnetic field", "G", {"uG": Fraction(1, 10**6), "G": 1})
 DIFFUSIVITY = Dimension("diffusion coefficient", "cm2/s", {"cm2/s": 1})
 ANGLE = Dimension("angle", "rad", {"deg": Fraction(math.pi) / 180, "rad": 1})
-_KELVINS_IN_EV = _EV / Fraction(repr(constants.BOLTZMANN))
-TEMPERATURE = Dimension(
-    "temperature", "K", {"K": 1, "eV": _KELVINS_IN_EV, "keV": 1000 * _KELVINS_IN_EV}
-)
+TEMPERATURE = Dimension("temperature", "K", {"K": 1})
 
 # The gaps in `solar mass`, `M sun` and `micro gauss`.
 _TWO_WORDS = r"(?i)(?<=solar)\s+(?=mass)|(?<=\bM)\s+(?=sun|[⊙☉])|(?<=micro|milli)[\s-]+(?=gauss)"
@@ -84,6 +81,7 @@ _SPELLINGS = {
     r"parsecs?|pc": "pc",
     r"kpc": "kpc",
     r"ly": "lyr",
+    r"r_?(sun|sol|⊙|☉|odot)": "solRad",
     r"cm": "cm",
     r"km": "km",
     r"kev": "keV",
@@ -103,6 +101,8 @@ def factor(text: str, dimension: Dimension) -> Fraction:
     spelling = _respell(text)
     if dimension is PARTICLE_ENERGY:
         spelling = re.sub(r"(?<=eV)/c$", "", spelling)  # a momentum, as pc
+    if dimension is TEMPERATURE and spelling in PARTICLE_ENERGY.usual:  # kT
+        return PARTICLE_ENERGY.usual[spelling] / Fraction(repr(constants.BOLTZMANN))
     if spelling in dimension.usual:
         return Fraction(dimension.usual[spelling])
     unit = _parse(spelling)
@@ -110,8 +110,6 @@ def factor(text: str, dimension: Dimension) -> Fraction:
         size = _size(unit) / _size(_parse(dimension.cgs))
         if size < 10**100:
             return size
-    if dimension is TEMPERATURE and spelling.endswith("eV") and unit is not None:
-        return factor(text, PARTICLE_ENERGY) / _EV * _KELVINS_IN_EV  # kT
     problem = "is not a known unit" if unit is None else f"is not a unit of {dimension.name}"
     meant = closest(spelling, dimension.usual)
     fix = f"did you mean {meant}?" if meant else f"use {dimension.examples}"
@@ -127,9 +125,14 @@ def measures(text: str, dimension: Dimension) -> bool:
     return True
 
 
+def astropy_unit(text: str) -> Any:
+    """A unit of any dimension, in any of these spellings; None if it is unknown."""
+    return _parse(_respell(text))
+
+
 def _respell(text: str) -> str:
     text = re.sub(r"[µμ]\s*|\\mu\s*", "u", plain_signs(text))
-    text = re.sub(r"[{}$\\]", "", re.sub(r"[·⋅]", " ", text)).strip()
+    text = re.sub(r"[{}$\\]", "", re.sub(r"[·⋅]", " ", text)).strip().replace("**", "^")
     text = re.sub(r"\bper\s+", "/", re.sub(_TWO_WORDS, "_", text))
     text = re.sub(r"(?i)\bcc\^?-1\b", "cm-3", text)
     text = re.sub(r"[A-Za-z_⊙☉°]+", lambda word: _respell_word(word[0]), text)
