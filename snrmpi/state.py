@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from .config import Config
 
 # Eight 32-bit words, so that a particle moves in memory as one short vector.
 PARTICLE = np.dtype(
@@ -49,8 +46,8 @@ class RunState:
 
     epoch: int
     time: float
-    # The same on every rank: the hydro and the reduced histograms. Keys are HDF5 paths;
-    # values are numeric, and may be empty or have no dimensions.
+    # The same on every rank, but for the past outputs under ledger/, which rank 0 alone holds.
+    # Keys are HDF5 paths; values are numeric, and may be empty or have no dimensions.
     shared: dict[str, np.ndarray]
     particles: dict[str, Population]
 
@@ -69,9 +66,3 @@ def within(group: str, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The reverse of `under`."""
     prefix = f"{group}/"
     return {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
-
-
-def estimated_memory(config: Config, ranks: int) -> int:
-    """Bytes that one rank needs at the least: the injected particles, before any splitting."""
-    particles = config.particles
-    return particles.count * len(particles.species) * PARTICLE.itemsize // ranks

@@ -19,7 +19,7 @@ from typing import NoReturn
 from ..driver.log import Log, write_line
 from ..errors import FAILED, InputError, RunError, status_of
 from ..parallel import Communicator, solo, world
-from ..parallel.launch import HOW_TO_GET_MPI, launched_rank, output_is_terminal
+from ..parallel.launch import launched_rank, output_is_terminal, why_alone
 from ..parallel.stopping import SIGNALS, StopRequests, parse_slurm_time
 
 STATUSES = "exit status: 0 done, 1 failure, 2 bad input or usage, 75 stopped early and resumable"
@@ -92,10 +92,8 @@ class Session:
     def open_log(self) -> Log:
         """The console on rank 0, and silence on the others."""
         log = Log(sys.stdout, sys.stderr, output_is_terminal()) if self.comm.is_root else Log()
-        if self.comm.mpi is None:
-            log.warn(
-                f"no MPI library was found, so this runs on one rank. For more, {HOW_TO_GET_MPI}."
-            )
+        if warning := why_alone(self.comm):
+            log.warn(warning)
         return log
 
 
@@ -104,7 +102,10 @@ def describe(error: Exception) -> str:
     if isinstance(error, InputError | RunError):
         return str(error)
     if isinstance(error, MemoryError):
-        return f"out of memory: lower particles.count, or use more nodes. {error}"
+        return (
+            "out of memory. If particles fill it, lower particles.count or use more nodes; if "
+            f"outputs do, have fewer time.outputs, output.radial_bins or particles.cohorts. {error}"
+        )
     return "".join(traceback.format_exception(error)).rstrip()
 
 

@@ -2,97 +2,152 @@
 
 from __future__ import annotations
 
+import bisect
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..config import dump_config
+from ..errors import InputError, RunError
 from ..parallel import Communicator
-from ..state import Dataset, estimated_memory
+from ..state import Dataset
 from ..stopwatch import Stopwatch
-from ..storage import write_results
 from ..storage.checkpoint import save_checkpoint
 from ..storage.checkpoint_writers import choose_writer
 from ..storage.folder import RunFolder
 from ..storage.format import RESULTS
-from .restart import Start
+from ..storage.results import update_scalars, write_results
+from .footprint import GROWTH_BY_SPLITTING, footprint
 
 if TYPE_CHECKING:
     from ..simulation.loop import Simulation
+    from .restart import Start
 
-# Until a checkpoint has been timed, assume a modest disk, and a population tripled by splitting.
+_SHARE_FOR_RESULTS = 0.1  # of a job's time
+# Until a write has been timed, assume a modest disk.
 _BYTES_PER_SECOND_AND_WRITER = 200e6
 _USEFUL_WRITERS = 8
-_GROWTH_BY_SPLITTING = 3
+
+
+class _WriteTime:
+    """Foretells how long a file will take to write, from the last time that it was."""
+
+    def __init__(self, seconds: float = 0.0) -> None:
+        self.seconds, self.size = seconds, 0
+
+    def at(self, size: int) -> float:
+        # The time of a small write is all overhead, and says nothing of the disk's speed.
+        rate = self.size / self.seconds if self.size > 1e7 else _BYTES_PER_SECOND_AND_WRITER
+        return self.seconds + max(size - self.size, 0) / rate
 
 
 class Recorder:
-    """The methods that save are collective."""
+    """Making one is collective, and so are the methods that save."""
 
-    def __init__(self, start: Start, folder: RunFolder, comm: Communicator, started: float) -> None:
+    def __init__(
+        self,
+        start: Start,
+        folder: RunFolder,
+        comm: Communicator,
+        started: float,
+        warn: Callable[[str], None],
+    ) -> None:
+        config = start.config
         self.stopwatch = Stopwatch()
-        self.writer = choose_writer(comm, folder.has_locks)
-        self._folder, self._comm, self._started = folder, comm, started
-        self._input = dump_config(start.config) if comm.is_root else ""
-        self._outputs_stored = start.outputs_stored
-        self._checkpoint_at_end = start.config.checkpoint.at_end
+        self.writer = choose_writer(comm, folder.has_locks, config.checkpoint.writer)
+        self._folder, self._comm, self._started, self._warn = folder, comm, started, warn
+        self._input = ""
+        if comm.is_root:
+            from ..config import dump_config
+
+            self._input = dump_config(config)
+        self._outputs, self._outputs_stored = config.time.outputs, start.outputs_stored
+        self._checkpoint_at_end = config.checkpoint.at_end
+        self._sizes = comm.on_root(lambda: footprint(config))
+        self._record_bytes = 0
         self._results_due = False
-        self._results_rest_until = 0.0
-        self._results_cost = 0.0
-        self._checkpoint_cost = (
-            _GROWTH_BY_SPLITTING
-            * estimated_memory(start.config, 1)
-            / (_BYTES_PER_SECOND_AND_WRITER * min(comm.size, _USEFUL_WRITERS))
+        self._results_time = _WriteTime()
+        writers = 1 if config.checkpoint.writer == "one_rank" else min(comm.size, _USEFUL_WRITERS)
+        self._checkpoint_time = _WriteTime(
+            GROWTH_BY_SPLITTING * self._sizes.particles / (_BYTES_PER_SECOND_AND_WRITER * writers)
         )
 
     def timings(self, simulation: Simulation) -> dict[str, float]:
         total = time.monotonic() - self._started
-        return {**self.stopwatch.totals, **simulation.timings, "total": total}
+        own = self.stopwatch.totals
+        files = {name: own.get(name, 0.0) for name in ("results", "checkpoint")}
+        return {**own, **files, **simulation.timings, "total": total}
 
     def cost_of_stopping(self) -> float:
         """Seconds that save_all is likely to take."""
-        return self._results_cost + self._checkpoint_cost
+        size = self._record_bytes
+        return self._results_time.at(size) + self._checkpoint_time.at(size)
+
+    def _count_records(self, simulation: Simulation) -> None:
+        reached = bisect.bisect_right(self._outputs, simulation.time)
+        self._record_bytes = reached * self._sizes.output
 
     def save_results(self, simulation: Simulation) -> None:
+        self._count_records(simulation)
         began = time.monotonic()
         with self.stopwatch("results"):
-            self._comm.on_root(lambda: self._write_results(simulation))
-        self._results_due, self._results_cost = False, time.monotonic() - began
-        # Thousands of outputs would make rewriting the file the main cost. Hold it to a tenth,
-        # though a write of under 0.2 s is never put off.
-        self._results_rest_until = time.monotonic() + 10 * (self._results_cost - 0.2)
+            if self._comm.on_root(lambda: self._write_results(simulation)):
+                self._results_time.size = self._record_bytes
+                self._results_time.seconds = time.monotonic() - began
+        self._results_due = False
 
     def update_results(self, simulation: Simulation, reached_output: bool) -> None:
+        """Write new outputs, as soon as this write and the last of all fit into the budget."""
+        self._count_records(simulation)
         self._results_due |= reached_output
-        if self._results_due and self._comm.max(time.monotonic() > self._results_rest_until):
+        if not self._results_due or simulation.finished:
+            return
+        seconds = self.stopwatch.totals.get("results", 0.0)
+        seconds += sum(map(self._results_time.at, (self._record_bytes, self._sizes.records)))
+        fits = seconds < _SHARE_FOR_RESULTS * (time.monotonic() - self._started)
+        if self._comm.max(self._comm.is_root and fits):
             self.save_results(simulation)
 
-    def _write_results(self, simulation: Simulation) -> None:
+    def _write_results(self, simulation: Simulation) -> bool:
+        """Returns False if the file is ahead of the run, and is left as it is."""
         datasets = dict(simulation.results())
         if len(datasets["time"].values) < self._outputs_stored and not simulation.finished:
-            return
+            return False
         for name, seconds in self.timings(simulation).items():
             description = f"Wall-clock time of the latest job, on rank 0: {name}"
             datasets[f"timings/{name}"] = Dataset(np.array(seconds), "s", description)
         attributes = {"input": self._input, "ranks": self._comm.size, "mpi": self._comm.library}
         self._folder.require_signed()
         write_results(self._folder.path / RESULTS, attributes, datasets)
+        return True
 
     def save_all(self, simulation: Simulation) -> None:
         # The results go first, so that they are safe even if the checkpoint does not fit.
         if self._results_due:
-            self.save_results(simulation)
-        began = time.monotonic()
-        with self.stopwatch("checkpoint"):
-            if self._checkpoint_at_end or not simulation.finished:
-                self._save_checkpoint(simulation)
-        self._checkpoint_cost = time.monotonic() - began
-        # Once more, for the final timings.
-        if simulation.finished:
-            self.save_results(simulation)
+            try:
+                self.save_results(simulation)
+            except RunError as error:
+                if simulation.finished:
+                    raise
+                self._warn(f"{error}. A restart writes the results from the checkpoint.")
+        if self._checkpoint_at_end or not simulation.finished:
+            self._save_checkpoint(simulation)
+        if simulation.finished and self._comm.is_root:
+            self._complete_timings(simulation)
 
     def _save_checkpoint(self, simulation: Simulation) -> None:
-        # A finished run's results are on the disk, so its checkpoint need not be waited for.
-        state, durable = simulation.state(), not simulation.finished
-        save_checkpoint(self._comm, self._folder, self.writer, self._input, state, durable)
+        began = time.monotonic()
+        with self.stopwatch("checkpoint"):
+            # A finished run's results are on the disk, so its checkpoint need not be waited for.
+            state, durable = simulation.state(), not simulation.finished
+            save_checkpoint(self._comm, self._folder, self.writer, self._input, state, durable)
+        self._checkpoint_time.size = self._record_bytes
+        self._checkpoint_time.seconds = time.monotonic() - began
+
+    def _complete_timings(self, simulation: Simulation) -> None:
+        timings = {f"timings/{name}": value for name, value in self.timings(simulation).items()}
+        with suppress(InputError, RunError):
+            self._folder.require_signed()
+            update_scalars(self._folder.path / RESULTS, timings)

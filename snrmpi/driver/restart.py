@@ -14,7 +14,7 @@ from ..parallel import Communicator
 from ..state import RunState
 from ..storage import read_results
 from ..storage.checkpoint import load_checkpoint
-from ..storage.checkpoint_layout import Header, read_header
+from ..storage.checkpoint_layout import read_header
 from ..storage.folder import RunFolder
 from ..storage.format import (
     CHECKPOINT,
@@ -90,8 +90,8 @@ def stored_input(checkpoint: Path) -> str:
     *better, last = _with_fallback(checkpoint) or [checkpoint]
     for path in better:
         with suppress(DamagedFileError):
-            return read_header(path).input
-    return read_header(last).input
+            return read_header(path, with_shared=False).input
+    return read_header(last, with_shared=False).input
 
 
 def latest_input(checkpoint: Path) -> str:
@@ -139,19 +139,19 @@ def _survey(request: Request, folder: RunFolder, log: Log) -> tuple[list[Path], 
             log.warn(f"{error}. It will be written anew.")
     if progress.finished and checkpoints:
         try:
-            read_header(checkpoints[0])
+            read_header(checkpoints[0], with_shared=False)
         except DamagedFileError as error:
             log.warn(f"{error}. The results do not depend on it.")
     return checkpoints, progress
 
 
 def _resume(path: Path, progress: Progress, comm: Communicator) -> Start:
-    def read() -> tuple[Header, Config]:
-        header = read_header(path)
-        return header, _continued(header.input, progress.config, header.time, path)
+    def read() -> Config:
+        header = read_header(path, with_shared=False)
+        return _continued(header.input, progress.config, header.time, path)
 
-    header, config = from_root(comm, read)
-    return Start(config, load_checkpoint(comm, path, header), progress.outputs_stored)
+    config = from_root(comm, read)
+    return Start(config, load_checkpoint(comm, path), progress.outputs_stored)
 
 
 def _set_aside(damaged: Path, folder: RunFolder) -> None:

@@ -9,14 +9,13 @@ from enum import Enum
 from .. import jit
 from ..errors import DONE, RESUMABLE
 from ..parallel import Communicator
-from ..parallel.memory import require_memory
 from ..parallel.stopping import StopRequests
 from ..simulation.loop import Simulation
-from ..state import estimated_memory
 from ..storage.folder import RunFolder
 from ..storage.format import CHECKPOINT, RESULTS
 from .files import Recorder
 from .log import Log
+from .memory import check_memory
 from .restart import Request, find_start
 from .summary import age, closing_summary, opening_line
 
@@ -35,7 +34,7 @@ def run(
     request: Request, comm: Communicator, stop: StopRequests, log: Log, started: float
 ) -> Outcome:
     """Collective. `started` is the time.monotonic() from which the timings count."""
-    require_memory(comm, estimated_memory(request.config, comm.size))
+    check_memory(comm, request.config, runs_on_node=request.runs_on_node)
     comm.together(jit.require_compiler)
     folder = RunFolder(request.folder)
     with ExitStack() as cleanup:
@@ -52,12 +51,14 @@ def run(
             return Outcome.ALREADY_FINISHED
         comm.on_root(folder.sign)
 
-        recorder = Recorder(start, folder, comm, started)
+        recorder = Recorder(start, folder, comm, started, log.warn)
         log.say(opening_line(start.config, comm))
         log.say(f"Writing to {folder.path}; checkpoints by {recorder.writer.name}")
         recorder.stopwatch.totals |= {"start_up": time.monotonic() - started, "compiling": 0.0}
         cleanup.enter_context(jit.watched(log.waiting, recorder.stopwatch.totals))
         config, simulation = start.config, Simulation(start.config, comm, start.state)
+        # Again, with the checkpoint loaded, and the compiler if the cache is cold.
+        check_memory(comm, start.config, start.state, request.runs_on_node, log.warn)
         # Otherwise the loaded particles would stay in memory beside their successors.
         del start
         if request.overwrite:

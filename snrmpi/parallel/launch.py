@@ -23,9 +23,25 @@ def _first_set(names: tuple[str, ...], default: int) -> int:
     return next((int(value) for value in values if value.isdecimal()), default)
 
 
+def _is_typed_in_slurm_shell() -> bool:
+    """Was this process started by hand in the shell of `srun -n N --pty bash`?
+
+    It then has the variables of task 0 of N, though the other tasks will never join it. An
+    interactive shell gives each command a process group of its own, whereas a task, and whatever
+    script or wrapper it runs, stays in the task's group.
+    """
+    return (
+        "SLURM_PTY_PORT" in os.environ
+        and _first_set(("SLURM_STEP_NUM_TASKS",), 1) > 1
+        and _first_set(("SLURM_PROCID",), 0) == 0
+        and _first_set(("SLURM_TASK_PID",), 0) != os.getpgrp()
+        and not any(name in os.environ for name in _LOCAL_SIZES)
+    )
+
+
 def launched_size() -> int:
     """How many processes the launcher says it started. Needs no MPI."""
-    return _first_set(_SIZES, 1)
+    return 1 if _is_typed_in_slurm_shell() else _first_set(_SIZES, 1)
 
 
 def launched_rank() -> int:
@@ -39,7 +55,7 @@ def output_is_terminal() -> bool:
     mpirun stands between, with a pipe (MPICH) or a pseudo-terminal (Open MPI) whatever its own
     output is, so look at that of mpirun itself.
     """
-    if not any(name in os.environ for name in _SIZES):
+    if _is_typed_in_slurm_shell() or not any(name in os.environ for name in _SIZES):
         return os.isatty(1)
     pid = os.getppid()
     try:
@@ -62,9 +78,25 @@ def _pmix_is_needless() -> bool:
     return by_hydra or _first_set(_SIZES, 0) == 1
 
 
+def why_alone(comm: Communicator) -> str:
+    """A warning for a process that runs without MPI; empty for any other."""
+    if comm.mpi is not None:
+        return ""
+    if _is_typed_in_slurm_shell():
+        tasks = os.environ["SLURM_STEP_NUM_TASKS"]
+        return (
+            f"this runs on one rank, though the shell's job has {tasks} tasks. To use them all, "
+            f"put `srun --overlap -n {tasks} --mpi=pmi2` before it (`--mpi=pmix` for Open MPI)."
+        )
+    return f"no MPI library was found, so this runs on one rank. For more, {HOW_TO_GET_MPI}."
+
+
 @cache
 def world() -> Communicator:
     """All the ranks that the launcher started; this process alone if there is no MPI library."""
+    if _is_typed_in_slurm_shell():
+        # MPI would wait for the shell's other tasks, or abort for want of them.
+        return Communicator()
     if _first_set(_LOCAL_SIZES, 1) > (os.cpu_count() or 1):
         # Otherwise waiting ranks spin, and take the cores from those that they wait for.
         os.environ.setdefault("MPIR_CVAR_ENABLE_HEAVY_YIELD", "1")
@@ -92,5 +124,6 @@ def world() -> Communicator:
     raise InputError(
         f"wrong launcher: {library_name()} cannot join the {started} processes that it started "
         "into one job. Use the mpirun that came with that library; under SLURM, "
-        "`srun --mpi=pmi2` for MPICH and `srun --mpi=pmix` for Open MPI."
+        "`srun --mpi=pmi2` for MPICH and `srun --mpi=pmix` for Open MPI. If this process was "
+        "started by hand within a SLURM step, put `srun --overlap -n 1` before it."
     )

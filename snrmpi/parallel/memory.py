@@ -1,16 +1,23 @@
-"""Refuse a run that the nodes plainly cannot hold."""
+"""How much memory a process holds, and how much it and its node may hold."""
 
 from __future__ import annotations
 
+import math
 import os
-import platform
 import resource
-from collections import Counter
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from ..errors import InputError
-from .communicator import Communicator
+
+class Usage(NamedTuple):
+    """One process, in bytes. What the system does not tell counts as 0."""
+
+    node: str
+    private: int
+    # Under the tighter of `ulimit -v` and `ulimit -d`: the limit, and what already counts to it.
+    limit: float
+    mapped: int
 
 
 def _cgroup_limit_files() -> list[Path]:
@@ -37,16 +44,14 @@ def node_memory() -> int:
     return min(limits)
 
 
-def require_memory(comm: Communicator, bytes_per_rank: int) -> None:
-    """Collective. Raise InputError if some rank cannot have so much."""
-    node = platform.node()
-    share = node_memory() // Counter(comm.gather_all(node))[node]
-    process_limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if process_limit != resource.RLIM_INFINITY:
-        share = min(share, process_limit)
-    least = -comm.max(-share)
-    if bytes_per_rank > least:
-        raise InputError(
-            f"particles.count: the run needs at least {bytes_per_rank / 2**30:.3g} GiB of memory "
-            f"a rank, and there is {least / 2**30:.3g} GiB: lower the count, or use more nodes"
-        )
+def usage() -> Usage:
+    sizes: dict[bytes, int] = {}
+    with suppress(OSError):
+        lines = map(bytes.split, Path("/proc/self/status").read_bytes().splitlines())
+        sizes = {words[0]: 1024 * int(words[1]) for words in lines if words[2:] == [b"kB"]}
+    tightest = math.inf, 0
+    for kind, name in ((resource.RLIMIT_AS, b"VmSize:"), (resource.RLIMIT_DATA, b"VmData:")):
+        limit, used = resource.getrlimit(kind)[0], sizes.get(name, 0)
+        if limit != resource.RLIM_INFINITY and limit - used < tightest[0] - tightest[1]:
+            tightest = limit, used
+    return Usage(os.uname().nodename, sizes.get(b"RssAnon:", 0), *tightest)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from .communicator import Communicator
@@ -12,15 +14,32 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
+class _Closing(Exception):
+    """Leaves the pool's loop, which by itself would hand out every task."""
+
+
 class _PatientComm:
     """A communicator that sleeps while it waits. The pool would spin, and miss signals."""
 
-    def __init__(self, comm: Any, while_idle: Callable[[], object]) -> None:
-        self._comm = comm
-        self._while_idle = while_idle
+    def __init__(
+        self,
+        comm: Any,
+        while_idle: Callable[[], object],
+        is_closing: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._comm, self._while_idle, self._is_closing = comm, while_idle, is_closing
+        self.busy: set[int] = set()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._comm, name)
+
+    def send(self, task: Any, dest: int, tag: int) -> None:
+        # None tells a worker to leave.
+        if task is not None:
+            if self._is_closing():
+                raise _Closing
+            self.busy.add(dest)
+        self._comm.send(task, dest, tag)
 
     def Iprobe(self, source: int, tag: int) -> bool:
         if self._comm.Iprobe(source, tag):
@@ -35,7 +54,9 @@ class _PatientComm:
 
     def recv(self, source: int, tag: int, status: Any) -> Any:
         self.Probe(source, tag)
-        return self._comm.recv(source=source, tag=tag, status=status)
+        message = self._comm.recv(source=source, tag=tag, status=status)
+        self.busy.discard(status.source)
+        return message
 
 
 # The pool sends its function along with each task, and a closure cannot be pickled.
@@ -46,33 +67,56 @@ def _do(task: Any) -> Any:
     return _work[-1](task)
 
 
-def map_tasks(
+def workers_on_node(comm: Communicator) -> int:
+    """Collective. How many ranks on this one's node take tasks."""
+    node = os.uname().nodename
+    return max(comm.gather_all(node)[1:].count(node), 1)
+
+
+def serve(
+    comm: Communicator, work: Callable[[Task], Result], while_idle: Callable[[], object]
+) -> None:
+    """For every rank but 0: work on the tasks that it hands out.
+
+    `work` must not raise: the pool would end the whole job, with status 0.
+    """
+    from schwimmbad import MPIPool
+
+    _work[:] = [work]
+    # A worker serves within the constructor, and leaves it this way when the pool closes.
+    with suppress(SystemExit):
+        MPIPool(_PatientComm(comm.mpi, while_idle))
+
+
+def hand_out(
     comm: Communicator,
     work: Callable[[Task], Result],
     tasks: Sequence[Task],
     on_result: Callable[[Result], None],
     while_idle: Callable[[], object],
+    is_closing: Callable[[], bool],
 ) -> None:
-    """Collective. Call `work` on each of rank 0's tasks, and `on_result` on rank 0 as each ends.
+    """For rank 0, which calls `work` only if it is alone. Calls `on_result` as each task ends.
 
-    With more than one rank, rank 0 only hands the tasks out. `work` must not raise: the pool
-    would end the whole job, with status 0.
+    Once `is_closing`, it waits for the tasks under way and drops the rest.
     """
     if comm.size == 1:
         for task in tasks:
-            on_result(work(task))
+            if not is_closing():
+                on_result(work(task))
+                while_idle()
         return
 
+    from mpi4py import MPI
     from schwimmbad import MPIPool
 
-    _work[:] = [work]
-    try:
-        pool = MPIPool(_PatientComm(comm.mpi, while_idle))
-    except SystemExit:
-        # A worker serves within the constructor, and leaves it this way when the pool closes.
-        return
-    # The pool takes tasks from the end of the list.
-    pool.map(_do, tasks[::-1], callback=on_result)
+    patient = _PatientComm(comm.mpi, while_idle, is_closing)
+    pool = MPIPool(patient)
+    with suppress(_Closing):
+        # The pool takes tasks from the end of the list.
+        pool.map(_do, tasks[::-1], callback=on_result)
+    while patient.busy:
+        on_result(patient.recv(MPI.ANY_SOURCE, MPI.ANY_TAG, MPI.Status()))
     pool.close()
     # It closes again at exit, when nobody is listening.
     pool.workers.clear()

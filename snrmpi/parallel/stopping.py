@@ -6,7 +6,6 @@ import math
 import os
 import re
 import signal
-import subprocess
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -46,6 +45,8 @@ def slurm_time_left() -> float:
         return int(end) - time.time()
     # SLURM sets that variable only from version 23.02.
     if job := os.environ.get("SLURM_JOB_ID"):
+        import subprocess
+
         # The user's defaults for squeue could filter the job out.
         plain = {k: v for k, v in os.environ.items() if not k.startswith("SQUEUE_")}
         query = ["squeue", "--noheader", f"--jobs={job}", "--format=%A %L"]
@@ -100,6 +101,11 @@ class StopRequests:
             with suppress(OSError):
                 self.relay.touch()
                 self._passed_on = True
+
+    def is_near(self, seconds: float) -> bool:
+        """Has this rank had a signal, or has it less time left than this? Not collective."""
+        horizon = time.monotonic() + seconds
+        return bool(self._signal) or any(horizon > end for end in self._deadlines.values())
 
     def reason(self, comm: Communicator, time_needed: float = -math.inf) -> str | None:
         """Collective. Why to stop, if any rank has a signal or less than `time_needed` left."""

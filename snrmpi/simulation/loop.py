@@ -55,10 +55,12 @@ class Simulation:
         self.cosmic_rays = make_cosmic_rays(config, source, plan, state, comm, self.stopwatch)
         self._progress, self._validity = Progress(plan, source), Validity(config, plan)
         self._outputs = Outputs(config, self._flow, self._geometry, source, self.cosmic_rays)
-        if state:
-            self._records = TimeSeries(within("ledger", stored))
-        else:
-            self._records = TimeSeries(self._outputs.opening(self._medium([self._now], self.time)))
+        recorded = (
+            within("ledger", stored)
+            if state
+            else self._outputs.opening(self._medium([self._now], self.time))
+        )
+        self._records = TimeSeries(recorded, len(self._output_times), keep=comm.is_root)
 
     def advance(self) -> bool:
         """One epoch. Returns whether it ended on an output."""
@@ -105,6 +107,7 @@ class Simulation:
         return RunState(epochs_in(self._history), self.time, shared, particles)
 
     def results(self) -> dict[str, Dataset]:
+        """Whole on rank 0 only."""
         return self._outputs.datasets(self._records.arrays(), self._history)
 
     def _next(self, times: Sequence[float]) -> float:

@@ -1,20 +1,33 @@
-"""Everything recorded so far. Every rank holds the same."""
+"""Everything recorded so far. It can be most of a run's memory, so there is one copy, on rank 0."""
 
 import numpy as np
 
 
 class TimeSeries:
-    """Datasets that grow by a row at a time, by their path in the results."""
+    """Datasets that grow by a row at a time, by their path in the results.
 
-    def __init__(self, arrays: dict[str, np.ndarray]) -> None:
-        self._rows = {path: [array] for path, array in arrays.items()}
+    Each gets room for `rows` rows at once, and twice as much whenever that is used up.
+    With `keep` false, as on the other ranks, it stays empty.
+    """
+
+    def __init__(self, arrays: dict[str, np.ndarray], rows: int, keep: bool) -> None:
+        self._buffers = dict(arrays) if keep else {}
+        self._lengths = {path: len(array) for path, array in self._buffers.items()}
+        self._rows, self._keep = rows, keep
 
     def add(self, row: dict[str, np.ndarray]) -> None:
+        if not self._keep:
+            return
         for path, values in row.items():
-            self._rows[path].append(np.asarray(values)[None])
+            buffer, length = self._buffers[path], self._lengths[path]
+            assert np.shape(values) == buffer.shape[1:], path
+            if length == len(buffer):
+                room = self._rows if length < self._rows else 2 * length
+                self._buffers[path] = np.empty((room, *buffer.shape[1:]), buffer.dtype)
+                self._buffers[path][:length] = buffer
+            self._buffers[path][length] = values
+            self._lengths[path] += 1
 
     def arrays(self) -> dict[str, np.ndarray]:
-        for parts in self._rows.values():
-            if len(parts) > 1:
-                parts[:] = [np.concatenate(parts)]
-        return {path: parts[0] for path, parts in self._rows.items()}
+        """Views, not copies. Later rows do not change them."""
+        return {path: buffer[: self._lengths[path]] for path, buffer in self._buffers.items()}

@@ -36,14 +36,23 @@ def sync(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-def replace_file(path: Path, content: bytes | memoryview) -> None:
-    """Put a new file in the place of `path`. A reader that has the old one open keeps it."""
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a path to write to, which then takes the place of `path`.
+
+    A reader that has the old file open keeps it.
+    """
     partial = partial_path(path)
     try:
         with writing(path):
-            partial.write_bytes(content)
+            yield partial
             sync(partial)
             partial.replace(path)
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def replace_file(path: Path, content: bytes | memoryview) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(content)

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import errno
 import os
-import shutil
-from collections.abc import Callable, Generator
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from ..errors import InputError
 from ..parallel import Communicator
 from ..state import PARTICLE, Population, RunState
 from .atomic import partial_path, writing
-from .checkpoint_layout import SEGMENT, Header, segment_checksum, write_header
+from .checkpoint_layout import SEGMENT, Header, read_header, segment_checksum, write_header
 from .checkpoint_writers import Share, Writer, all_blocks
 from .folder import RunFolder
-from .format import CHECKPOINT, PREVIOUS_CHECKPOINT, opened
+from .format import CHECKPOINT, PREVIOUS_CHECKPOINT, DamagedFileError, opened
 
 # 8 MiB, far below the 2**31 bytes that one call of MPI can take.
 SEGMENT_RECORDS = 2**18
+# The shared arrays whose names start so are the past outputs, which rank 0 alone holds.
+RECORDS = "ledger/"
 
 
 def _place_segments(
@@ -44,6 +47,8 @@ def _place_segments(
 
 
 def _require_space(folder: Path, needed: int) -> None:
+    import shutil
+
     disk = shutil.disk_usage(folder)
     # Some network mounts report no size at all.
     if disk.total and disk.free < needed:
@@ -51,18 +56,22 @@ def _require_space(folder: Path, needed: int) -> None:
         raise OSError(errno.ENOSPC, f"{os.strerror(errno.ENOSPC)}: {shortage}")
 
 
-def _confirm(path: Path, shares: list[Share], durable: bool) -> None:
-    """Look for both ends of each segment in the file.
+def _confirm(path: Path, shares: list[Share], writer: Writer, durable: bool) -> None:
+    """Look for both ends of each segment in the file, or all of it if a run depends on MPI-IO.
 
-    Some MPI libraries hide a failed write, and a node's cache can spoil the page that a segment
-    shares with its neighbour.
+    Some MPI libraries hide a failed write or misplace a collective one, and a node's cache can
+    spoil the page that a segment shares with its neighbour.
     """
     with path.open("r+b", buffering=0) as file:
         for offset, records in all_blocks(shares):
-            for index in (0, len(records) - 1):
-                found = os.pread(file.fileno(), records.itemsize, offset + index * records.itemsize)
-                if found != records[index].tobytes():
-                    raise OSError(errno.EIO, "not all was written; is the disk or the quota full?")
+            whole = durable and writer.uses_mpi_io
+            parts = (
+                [(0, records)] if whole else [(0, records[:1]), (len(records) - 1, records[-1:])]
+            )
+            for index, part in parts:
+                found = os.pread(file.fileno(), part.nbytes, offset + index * records.itemsize)
+                if found != part.tobytes():
+                    raise OSError(errno.EIO, writer.advice_on_loss)
         if durable:
             os.fsync(file.fileno())
 
@@ -109,7 +118,8 @@ def save_checkpoint(
 
     def lay_out() -> None:
         folder.require_signed()
-        _require_space(folder.path, header.particle_bytes())
+        shared_bytes = sum(np.asarray(values).nbytes for values in header.shared.values())
+        _require_space(folder.path, header.particle_bytes() + shared_bytes)
         offsets.update(write_header(partial, header))
 
     try:
@@ -119,7 +129,7 @@ def save_checkpoint(
         # A rank that cannot see the file must say so before the others start without it.
         step(lambda: partial.open("r+b").close())
         step(lambda: writer.write(comm, partial, shares))
-        step(lambda: _confirm(partial, shares, durable))
+        step(lambda: _confirm(partial, shares, writer, durable))
         step(lambda: _publish(partial, folder), root_only=True)
     finally:
         if comm.is_root:
@@ -127,17 +137,30 @@ def save_checkpoint(
                 partial.unlink()
 
 
+def _read_records(path: Path, species: str, offset: int | None, rows: slice) -> np.ndarray:
+    if offset is None:
+        with opened(path, "a checkpoint") as file:
+            return file["particles"][species][rows]
+    try:
+        start = offset + rows.start * PARTICLE.itemsize
+        return np.fromfile(path, PARTICLE, rows.stop - rows.start, offset=start)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
 def _read_segments(
     path: Path, header: Header, species: str, indices: range
-) -> Generator[np.ndarray, None, None]:
-    starts = header.starts(species)
-    with opened(path, "a checkpoint") as file:
-        for index in indices:
-            count, checksum = header.segments[species][index].item()
-            records = file["particles"][species][starts[index] : starts[index] + count]
-            if records.dtype != PARTICLE or segment_checksum(records) != checksum:
-                raise ValueError(f"the checksum of its {species} particles is wrong")
-            yield records
+) -> Iterator[np.ndarray]:
+    starts = header.starts(species).tolist()
+    for index in indices:
+        count, checksum = header.segments[species][index].item()
+        rows = slice(starts[index], starts[index] + count)
+        records = _read_records(path, species, header.offsets[species], rows)
+        if len(records) != count or segment_checksum(records) != checksum:
+            raise DamagedFileError(
+                f"{path} is damaged: the checksum of its {species} particles is wrong"
+            )
+        yield records
 
 
 def _load_population(comm: Communicator, path: Path, header: Header, species: str) -> Population:
@@ -145,17 +168,25 @@ def _load_population(comm: Communicator, path: Path, header: Header, species: st
     population = Population()
     total, nothing = len(header.segments[species]), np.empty(0, PARTICLE)
     mine = range(comm.rank, total, comm.size)
-    with closing(_read_segments(path, header, species, mine)) as segments:
-        for turn in range(-(-total // comm.size)):
-            records = comm.together(lambda: next(segments, nothing))
-            # The shift spreads the remainders over the ranks.
-            shift = (comm.rank + turn) % comm.size
-            bounds = (len(records) * np.arange(comm.size + 1) + shift) // comm.size
-            population.append(comm.deal(records, np.diff(bounds)))
+    segments = _read_segments(path, header, species, mine)
+    for turn in range(-(-total // comm.size)):
+        records = comm.together(lambda: next(segments, nothing))
+        # The shift spreads the remainders over the ranks.
+        shift = (comm.rank + turn) % comm.size
+        bounds = (len(records) * np.arange(comm.size + 1) + shift) // comm.size
+        population.append(comm.deal(records, np.diff(bounds)))
     return population
 
 
-def load_checkpoint(comm: Communicator, path: Path, header: Header) -> RunState:
-    """Collective. Raises DamagedFileError on all ranks if any particle has been altered."""
+def load_checkpoint(comm: Communicator, path: Path) -> RunState:
+    """Collective. Raises DamagedFileError on all ranks if anything has been altered."""
+    records: dict[str, np.ndarray] = {}
+
+    def read() -> Header:
+        header = read_header(path)
+        records.update({k: v for k, v in header.shared.items() if k.startswith(RECORDS)})
+        return replace(header, shared={k: v for k, v in header.shared.items() if k not in records})
+
+    header = comm.on_root(read)
     particles = {name: _load_population(comm, path, header, name) for name in header.segments}
-    return RunState(header.epoch, header.time, header.shared, particles)
+    return RunState(header.epoch, header.time, header.shared | records, particles)

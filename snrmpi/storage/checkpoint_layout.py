@@ -7,20 +7,21 @@ rank can write or read and check any segment by itself. HDF5 checksums its own s
 
 from __future__ import annotations
 
-import io
 import zlib
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from ..state import PARTICLE
-from .format import FORMAT_VERSION, hdf5_on, library_versions, opened
+from .format import FORMAT_VERSION, library_versions, opened
+from .new_file import new_hdf5
 
 SEGMENT = np.dtype([("count", "<i8"), ("checksum", "<u4")])
 LIBRARY_FORMAT = ("v108", "v108")
+_BLOCK_BYTES = 2**23
 
 
 @dataclass
@@ -30,6 +31,8 @@ class Header:
     time: float
     shared: dict[str, np.ndarray]
     segments: dict[str, np.ndarray]  # by species: SEGMENT rows, in the order of the file
+    # By species, once read: where its particles start. None if a tool has compressed the file.
+    offsets: dict[str, int | None] = field(default_factory=dict)
 
     def count(self, species: str) -> int:
         return int(self.segments[species]["count"].sum())
@@ -49,49 +52,42 @@ class Header:
             **{f"segments/{name}": rows for name, rows in self.segments.items()},
         }
 
-    def checksum(self) -> int:
-        total = zlib.crc32(f"{self.epoch} {float(self.time).hex()}".encode())
-        for name, values in sorted(self.arrays().items()):
-            total = zlib.crc32(values.tobytes(), zlib.crc32(name.encode(), total))
-        return total
+
+def _blocks(values: Any) -> Iterator[np.ndarray]:
+    """An array or an HDF5 dataset, a few rows at a time: past outputs can fill the memory."""
+    if not values.shape or not values.size:
+        yield np.asarray(values[...])
+        return
+    rows = max(_BLOCK_BYTES * len(values) // (values.size * values.dtype.itemsize), 1)
+    for start in range(0, len(values), rows):
+        yield values[start : start + rows]
+
+
+def _checksum(epoch: int, time: float, arrays: Mapping[str, Any]) -> int:
+    total = zlib.crc32(f"{epoch} {float(time).hex()}".encode())
+    for name in sorted(arrays):
+        total = zlib.crc32(name.encode(), total)
+        for block in _blocks(arrays[name]):
+            total = zlib.crc32(block.tobytes(), total)
+    return total
 
 
 def segment_checksum(records: np.ndarray) -> int:
     return zlib.crc32(records.view("u1").data)
 
 
-class _ForgivingFile(io.FileIO):
-    """Keeps a failure to itself, because HDF5 does not recover from one, and may crash at exit."""
-
-    problem: OSError | None = None
-
-    def write(self, data: Any) -> int:
-        rest = memoryview(data).cast("B")
-        size = len(rest)
-        try:
-            while rest:
-                rest = rest[super().write(rest) :]
-        except OSError as error:
-            self.problem = error
-        return size
-
-    def truncate(self, size: int | None = None) -> int:
-        try:
-            return super().truncate(size)
-        except OSError as error:
-            self.problem = error
-            return size or 0
-
-
 def write_header(path: Path, header: Header) -> dict[str, int]:
     """Make the file, with room for the particles. Returns the byte offset of each species."""
-    offsets = {}
-    with _ForgivingFile(path, "w+") as raw, hdf5_on(raw, "w", libver=LIBRARY_FORMAT) as file:
+    import h5py
+
+    offsets, arrays = {}, header.arrays()
+    with new_hdf5(path, libver=LIBRARY_FORMAT) as file:
         file.attrs.update(format_version=FORMAT_VERSION, epoch=header.epoch, time=header.time)
-        file.attrs["checksum"] = np.uint32(header.checksum())
+        file.attrs["checksum"] = np.uint32(_checksum(header.epoch, header.time, arrays))
         file.attrs.update({name: np.bytes_(text) for name, text in library_versions().items()})
         file.create_group("shared")
-        for name, values in header.arrays().items():
+        file.create_group("segments")
+        for name, values in arrays.items():
             file.create_dataset(name, data=values, track_times=False)
         unfilled = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
         unfilled.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
@@ -101,18 +97,21 @@ def write_header(path: Path, header: Header) -> dict[str, int]:
             space = h5py.h5s.create_simple((header.count(species),))
             dataset = h5py.h5d.create(group.id, species.encode(), record, space, dcpl=unfilled)
             offsets[species] = dataset.get_offset() or 0
-    if raw.problem:
-        raise raw.problem
     return offsets
 
 
-def read_header(path: Path) -> Header:
-    """Raises DamagedFileError unless the header is as it was written."""
+def read_header(path: Path, with_shared: bool = True) -> Header:
+    """Raises DamagedFileError unless the header is as it was written.
+
+    The shared arrays are checked even if they are not kept.
+    """
+    import h5py
+
     shared = {}
 
     def collect(name: str, item: h5py.HLObject) -> None:
         if isinstance(item, h5py.Dataset):
-            shared[name] = item[...]
+            shared[name] = item[...] if with_shared else item
 
     with opened(path, "a checkpoint") as file:
         file["shared"].visititems(collect)
@@ -120,9 +119,15 @@ def read_header(path: Path) -> Header:
             input=file["input"][()].decode(),
             epoch=int(file.attrs["epoch"]),
             time=float(file.attrs["time"]),
-            shared=shared,
+            shared=shared if with_shared else {},
             segments={name: rows[...] for name, rows in file["segments"].items()},
         )
-        if header.checksum() != file.attrs["checksum"]:
+        arrays = header.arrays() | {f"shared/{name}": values for name, values in shared.items()}
+        if _checksum(header.epoch, header.time, arrays) != file.attrs["checksum"]:
             raise ValueError("the checksum of its header is wrong")
+        for species in header.segments:
+            particles = file["particles"][species]
+            if particles.dtype != PARTICLE or particles.shape != (header.count(species),):
+                raise ValueError(f"its {species} particles do not match its header")
+            header.offsets[species] = particles.id.get_offset()
     return header

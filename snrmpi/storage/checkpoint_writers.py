@@ -1,4 +1,4 @@
-"""Three ways for all ranks to write their particles into the file that rank 0 has laid out."""
+"""The ways to write all ranks' particles into the file that rank 0 has laid out."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-import h5py
 import numpy as np
 
+from ..errors import InputError
 from ..parallel import Communicator, solo
 from ..state import PARTICLE
 from .checkpoint_layout import LIBRARY_FORMAT
@@ -38,6 +38,15 @@ class Writer(NamedTuple):
     name: str
     # Collective. May raise OSError on any rank, once it has made every collective call.
     write: Callable[[Communicator, Path, list[Share]], None]
+    uses_mpi_io: bool
+
+    @property
+    def advice_on_loss(self) -> str:
+        advice = "not all was written; is the disk or the quota full?"
+        if self.write is _write_on_rank_0:
+            return advice
+        safer = "plain" if self.uses_mpi_io else "one_rank"
+        return f"{advice} If not, and there are several ranks, try --set checkpoint.writer={safer}"
 
 
 @contextmanager
@@ -57,12 +66,33 @@ def _write_plainly(comm: Communicator, path: Path, shares: list[Share]) -> None:
     solo().write_blocks(str(path), all_blocks(shares))
 
 
+def _write_on_rank_0(comm: Communicator, path: Path, shares: list[Share]) -> None:
+    """Each rank in turn sends a segment, so that rank 0 never holds more than one."""
+    mine, nothing = all_blocks(shares), np.empty(0, PARTICLE)
+    problem = None
+    for sender, offsets in enumerate(comm.gather_all([offset for offset, _ in mine])):
+        for turn, offset in enumerate(offsets):
+            sent = mine[turn][1] if comm.rank == sender else nothing
+            counts = np.zeros(comm.size, np.int64)
+            counts[0] = len(sent)
+            records = comm.deal(sent, counts)
+            if comm.is_root and not problem:
+                try:
+                    solo().write_blocks(str(path), [(offset, records)])
+                except OSError as error:
+                    problem = error
+    if problem:
+        raise problem
+
+
 def _write_with_mpi_io(comm: Communicator, path: Path, shares: list[Share]) -> None:
     with _bare_name(path) as name:
         comm.write_blocks(name, all_blocks(shares))
 
 
 def _write_with_mpio_driver(comm: Communicator, path: Path, shares: list[Share]) -> None:
+    import h5py
+
     # h5py's own slicing skips a write of nothing, and the other ranks would wait for ever.
     collective = h5py.h5p.create(h5py.h5p.DATASET_XFER)
     collective.set_dxpl_mpio(h5py.h5fd.MPIO_COLLECTIVE)
@@ -91,10 +121,32 @@ def _write_with_mpio_driver(comm: Communicator, path: Path, shares: list[Share])
         raise problem
 
 
-def choose_writer(comm: Communicator, has_locks: bool) -> Writer:
+# By the value of checkpoint.writer.
+WRITERS = {
+    "mpi_io": Writer("collective MPI-IO", _write_with_mpi_io, uses_mpi_io=True),
+    "parallel_hdf5": Writer("h5py's mpio driver", _write_with_mpio_driver, uses_mpi_io=True),
+    "plain": Writer("plain writes", _write_plainly, uses_mpi_io=False),
+    "one_rank": Writer("rank 0 alone", _write_on_rank_0, uses_mpi_io=False),
+}
+
+
+def _choose(wanted: str, ranks: int, has_locks: bool) -> str:
+    import h5py
+
+    # One rank may have no MPI at all, and the input of a cluster's run must still work there.
+    if ranks == 1:
+        return "plain"
     # MPI-IO takes locks on network file systems, and aborts the job if it gets none.
-    if comm.size == 1 or not has_locks:
-        return Writer("plain writes", _write_plainly)
-    if h5py.get_config().mpi:
-        return Writer("h5py's mpio driver", _write_with_mpio_driver)
-    return Writer("collective MPI-IO", _write_with_mpi_io)
+    if wanted == "auto":
+        return "plain" if not has_locks else "parallel_hdf5" if h5py.get_config().mpi else "mpi_io"
+    if wanted == "parallel_hdf5" and not h5py.get_config().mpi:
+        raise InputError(
+            "checkpoint.writer = parallel_hdf5: this h5py was built without MPI; "
+            "choose mpi_io, plain or one_rank"
+        )
+    return wanted
+
+
+def choose_writer(comm: Communicator, has_locks: bool, wanted: str = "auto") -> Writer:
+    """Collective. Raises InputError if the writer that is wanted is not to be had."""
+    return WRITERS[comm.on_root(lambda: _choose(wanted, comm.size, has_locks))]

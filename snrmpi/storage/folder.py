@@ -5,7 +5,6 @@ from __future__ import annotations
 import errno
 import fcntl
 import os
-import platform
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -61,7 +60,7 @@ class RunFolder:
         self.path = path
         self.has_locks = True
         self._owner_file = path / ".owner"
-        self._signature = f"process {os.getpid()} on {platform.node()}, started {time.ctime()}"
+        self._signature = f"process {os.getpid()} on {os.uname().nodename}, started {time.ctime()}"
 
     def _owner(self) -> str | None:
         try:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import platform
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
-
-import h5py
+from typing import IO, TYPE_CHECKING, Any
 
 from .. import __version__
 from ..errors import InputError
 from ..jit import numba_version
+
+# Only rank 0 opens a file as HDF5, so the others are spared the library.
+if TYPE_CHECKING:
+    import h5py
 
 FORMAT_VERSION = 1
 RESULTS = "results.h5"
@@ -29,6 +30,10 @@ class DamagedFileError(InputError):
 
 def library_versions() -> dict[str, str]:
     """Root attributes that name this package and the libraries that the run has loaded."""
+    import platform
+
+    import h5py
+
     versions = {
         "snrmpi": __version__,
         "python": platform.python_version(),
@@ -43,6 +48,8 @@ def library_versions() -> dict[str, str]:
 
 def hdf5_on(raw: IO[bytes], mode: str, **options: Any) -> h5py.File:
     """An HDF5 file within a Python one."""
+    import h5py
+
     try:
         return h5py.File(raw, mode, **options)
     except BaseException as error:

@@ -2,32 +2,40 @@
 
 from __future__ import annotations
 
-import io
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from ..state import Dataset
-from .atomic import replace_file
-from .format import FORMAT_VERSION, RESULTS, hdf5_on, library_versions, opened
+from .atomic import replacing, writing
+from .format import FORMAT_VERSION, RESULTS, library_versions, opened
+from .new_file import new_hdf5
 
 
 def write_results(
     path: Path, attributes: Mapping[str, Any], datasets: Mapping[str, Dataset]
 ) -> None:
     """Replace the file at `path`. The format and library versions are added to `attributes`."""
-    # Built in memory, because HDF5 does not recover from a write that fails.
-    image = io.BytesIO()
-    with hdf5_on(image, "w") as file:
+    with replacing(path) as partial, new_hdf5(partial) as file:
         file.attrs.update({"format_version": FORMAT_VERSION, **library_versions(), **attributes})
         for name, (values, units, description) in datasets.items():
             stored = file.create_dataset(name, data=values, track_times=False)
             stored.attrs.update(units=units, description=description)
-    replace_file(path, image.getbuffer())
+
+
+def update_scalars(path: Path, values: Mapping[str, float]) -> None:
+    """Overwrite those of these float64 scalars that the file has, without writing it all again.
+
+    Its structure is untouched, so it stays whole, also for a reader that has it open.
+    """
+    with opened(path, "a results file") as file:
+        offsets = {name: file[name].id.get_offset() for name in values if name in file}
+    with writing(path), path.open("r+b", buffering=0) as raw:
+        for name, offset in offsets.items():
+            os.pwrite(raw.fileno(), np.float64(values[name]).tobytes(), offset)
 
 
 def read_results(
@@ -38,6 +46,8 @@ def read_results(
     Only datasets whose path is `wanted` are read. Raises InputError if the file is missing,
     damaged or of a newer format.
     """
+    import h5py
+
     path = Path(path)
     datasets: dict[str, Dataset] = {}
 

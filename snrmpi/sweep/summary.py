@@ -1,59 +1,49 @@
-"""summary.ecsv: one row for each member of a sweep."""
+"""The columns of summary.ecsv, which has one row for each member of a sweep."""
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from astropy.table import Column, Table
 
-from ..driver.summary import Measures, is_measured, measure
+from ..driver.summary import is_measured, measure
 from ..storage import read_results
-from ..storage.atomic import replace_file, writing
-from ..storage.folder import locked
-from .members import Entry
 
-SUMMARY = "summary.ecsv"
-_LOCK_PATIENCE = 600.0
-_UNKNOWN = Measures(math.nan, math.nan)
+if TYPE_CHECKING:
+    from ..config import Config
 
 
-def _measures(entry: Entry) -> dict[str, Measures]:
-    """Empty unless the member is finished."""
-    if entry.config is None or not entry.is_finished():
-        return {}
-    return measure(entry.config, read_results(entry.folder, is_measured)[1])
+class Row(NamedTuple):
+    name: str
+    varied: dict[str, str]
+    species: list[str]  # may be empty unless the member is finished
+    measures: dict[str, Any]  # empty unless the member is finished
 
 
-def _table(entries: Sequence[Entry]) -> Table:
-    rows = [_measures(entry) for entry in entries]
+def measure_member(config: Config, folder: Path) -> dict[str, Any]:
+    """A finished member's values, by column. They are stored as JSON."""
+    values: dict[str, Any] = {}
+    for name, (slope, e_max) in measure(config, read_results(folder, is_measured)[1]).items():
+        values |= {f"{name}_slope": float(slope), f"{name}_e_max": float(e_max) / 1e12}
+    return values
+
+
+def summary_table(rows: Sequence[Row]) -> Table:
     table = Table()
-    table["index"] = Column(range(len(entries)), description="The member's --index")
-    table["run"] = Column([entry.name for entry in entries], description="The member's folder")
-    for key in entries[0].varied:
-        table[key] = Column([entry.varied[key] for entry in entries], description="As written")
-    table["finished"] = [bool(row) for row in rows]
-    configs = [entry.config for entry in entries if entry.config]
-    for name in dict.fromkeys(s.name for config in configs for s in config.particles.species):
-        slopes, e_maxes = zip(*(row.get(name, _UNKNOWN) for row in rows), strict=True)
-        table[f"{name}_slope"] = Column(
-            slopes, description="Of dN/dE at the end, from 2 to 6 times the injection energy"
-        )
-        table[f"{name}_e_max"] = Column(
-            [energy / 1e12 for energy in e_maxes],
-            unit="TeV",
-            description="Where E^2.15 dN/dE has fallen to 1/e at the end",
-        )
+
+    def add(column: str, description: str, unit: str | None = None) -> None:
+        values = [row.measures.get(column, math.nan) for row in rows]
+        table[column] = Column(values, unit=unit, description=description)
+
+    table["index"] = Column(range(len(rows)), description="The member's --index")
+    table["run"] = Column([row.name for row in rows], description="The member's folder")
+    for key in rows[0].varied:
+        table[key] = Column([row.varied[key] for row in rows], description="As written")
+    table["finished"] = [bool(row.measures) for row in rows]
+    for name in dict.fromkeys(name for row in rows for name in row.species):
+        add(f"{name}_slope", "Of dN/dE at the end, from 2 to 6 times the injection energy")
+        add(f"{name}_e_max", "Where E^2.15 dN/dE has fallen to 1/e at the end", "TeV")
     return table
-
-
-def write_summary(entries: Sequence[Entry], folder: Path) -> Path:
-    """Measure whatever the members' folders hold by now."""
-    path, text = folder / SUMMARY, io.StringIO()
-    # Array tasks that end together take turns, so that the last table written is the fullest.
-    with writing(path), locked(folder / ".summary.lock", _LOCK_PATIENCE):
-        _table(entries).write(text, format="ascii.ecsv")
-        replace_file(path, text.getvalue().encode())
-    return path

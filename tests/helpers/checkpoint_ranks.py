@@ -1,6 +1,6 @@
 """Save or load a made-up state on however many ranks this is started on.
 
-checkpoint_ranks.py save|load FOLDER COUNT
+checkpoint_ranks.py save|load FOLDER COUNT [WRITER]
 """
 
 import sys
@@ -24,6 +24,7 @@ def made_up_state(count, rank=0, size=1):
         "flow/cells": np.linspace(0, 1, 12).reshape(3, 4),
         "flow/bounced": np.array(True),
         "tallies/empty": np.zeros((0, 5), np.int64),
+        "ledger/maps": np.arange(24.0).reshape(2, 3, 4),
         "scalar": np.array(2**62 + 1),
     }
     return RunState(7, 1 / 3, shared, {"proton": protons, "electron": Population()})
@@ -33,12 +34,12 @@ def sorted_bytes(chunks):
     return sorted(record.tobytes() for chunk in chunks for record in chunk)
 
 
-def save(comm, path, state, has_locks=True):
+def save(comm, path, state, has_locks=True, wanted="auto"):
     from snrmpi.storage.checkpoint import save_checkpoint
     from snrmpi.storage.checkpoint_writers import choose_writer
     from snrmpi.storage.folder import RunFolder
 
-    folder, writer = RunFolder(path), choose_writer(comm, has_locks)
+    folder, writer = RunFolder(path), choose_writer(comm, has_locks, wanted)
     with ExitStack() as cleanup:
         comm.on_root(lambda: (folder.lock(cleanup), folder.sign()))
         save_checkpoint(comm, folder, writer, "name: µ", state, durable=True)
@@ -50,8 +51,10 @@ def load_and_compare(comm, path, count):
     from snrmpi.storage.checkpoint import load_checkpoint
     from snrmpi.storage.checkpoint_layout import read_header
 
-    header = comm.on_root(lambda: read_header(path))
-    state, expected = load_checkpoint(comm, path, header), made_up_state(count)
+    state, expected = load_checkpoint(comm, path), made_up_state(count)
+    if not comm.is_root:
+        del expected.shared["ledger/maps"]
+    header = read_header(path, with_shared=False)
     assert (header.input, state.epoch, state.time) == ("name: µ", expected.epoch, expected.time)
     assert state.shared.keys() == expected.shared.keys()
     for name, values in expected.shared.items():
@@ -63,12 +66,12 @@ def load_and_compare(comm, path, count):
 
 
 def main(session):
-    comm, (action, folder, count) = session.join(), sys.argv[1:]
+    comm, (action, folder, count, *wanted) = session.join(), sys.argv[1:]
     if action == "load":
         said = load_and_compare(comm, Path(folder, "checkpoint.h5"), int(count))
     else:
         state = made_up_state(int(count), comm.rank, comm.size)
-        said = save(comm, Path(folder), state, has_locks=action == "save")
+        said = save(comm, Path(folder), state, action == "save", *wanted)
     if comm.is_root:
         print(said)
     return 0

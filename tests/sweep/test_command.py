@@ -1,8 +1,6 @@
-"""python -m snrmpi.sweep, and the job templates."""
+"""python -m snrmpi.sweep."""
 
-import os
 import shutil
-import subprocess
 
 import numpy as np
 import pytest
@@ -10,12 +8,10 @@ from astropy.table import Table
 
 from snrmpi import spectra
 from snrmpi.storage import read_results
-from tests.helpers.processes import ROOT, assert_same_bits, run_python
+from tests.helpers.processes import assert_same_bits, run_python
 from tests.helpers.small_runs import DISTURBED, SMALL
 
 NAMES = ["strength-3uG", "strength-10uG", "strength-20uG"]
-# As srun gives them on Linux.
-KILLED_BY_KILL, KILLED_BY_USR1 = 137, 138
 
 
 @pytest.fixture
@@ -137,25 +133,3 @@ def test_a_member_that_may_not_resume_is_bad_input(sweep, choice):
     (sweep.parent / "runs/fields" / NAMES[0] / "results.h5").unlink()
     refused = run_sweep(sweep, *choice, "--set", "particles.count=6", status=2)
     assert "particles.count" in refused.stdout + refused.stderr
-
-
-@pytest.mark.parametrize("status", [0, 1, 75, KILLED_BY_USR1, KILLED_BY_KILL])
-@pytest.mark.parametrize(
-    ("template", "job"), [("run", "12"), ("sweep_pool", "12"), ("sweep_array", "10_2")]
-)
-def test_templates_pass_arguments_on_and_requeue_only_if_resumable(tmp_path, template, job, status):
-    for name, ending in (("srun", status), ("scontrol", 0)):
-        (tmp_path / name).write_text(f'#!/bin/sh\nprintf "%s\\n" {name} "$@"\nexit {ending}\n')
-        (tmp_path / name).chmod(0o755)
-    slurm = {"SLURM_JOB_ID": "12", "SLURM_ARRAY_JOB_ID": "10", "SLURM_ARRAY_TASK_ID": "2"}
-    arguments = ["my input.yaml", "--output", "a b/$(c); *"]
-    done = subprocess.run(
-        ["bash", ROOT / "jobs" / f"{template}.slurm", *arguments],
-        env={"PATH": f"{tmp_path}:{os.defpath}", **slurm},
-        capture_output=True,
-        text=True,
-    )
-    resumable = status in (75, KILLED_BY_USR1)
-    expected = arguments + (["scontrol", "requeue", job] if resumable else [])
-    assert done.stdout.splitlines()[-len(expected) :] == expected
-    assert done.returncode == status

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from ..values import units
-from ..values.kinds import Flag, Quantity
+from ..values.kinds import Choice, Flag, Quantity
 from .section import Section, key
 
 
@@ -15,4 +15,12 @@ class Checkpoint(Section):
     )
     at_end: Annotated[bool, Flag()] = key(
         "true", "Checkpoint the finished run too, so that extending it repeats no work."
+    )
+    writer: Annotated[
+        Literal["auto", "mpi_io", "parallel_hdf5", "plain", "one_rank"],
+        Choice("auto", "mpi_io", "parallel_hdf5", "plain", "one_rank"),
+    ] = key(
+        "auto",
+        "How several ranks write the file: together through MPI-IO or a parallel h5py, each by "
+        "itself, or through rank 0. The last two need no MPI-IO; see cluster.md.",
     )
