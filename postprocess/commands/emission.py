@@ -2,130 +2,191 @@
 
 from __future__ import annotations
 
-import argparse
-from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
+import numpy as np
 
-from snrmpi.config.values import units
-from snrmpi.config.values.kinds import Quantity
+from snrmpi.config.values.kinds import Value
 from snrmpi.errors import InputError
 
+from ..emission import arguments, labels
 from ._files import beside, open_run, save_figures, say
-from ._options import RUN_HELP, add_format, add_output, add_time, reader
+from ._options import RUN_HELP, add_format, add_output, add_time
 
 if TYPE_CHECKING:
+    from astropy.io.fits import HDUList
+    from astropy.table import QTable
     from matplotlib.figure import Figure
 
-SUMMARY = "photon spectra and brightness profiles"
+    from ..emission.model import Emission
+
+SUMMARY = "photon spectra, brightness profiles, light curves and images"
 EXTRA, NEEDS = "emission", ("naima", "matplotlib")
 
-_PROFILE_ENERGIES = [(1.4 * u.GHz).to(u.eV, u.spectral()), 1 * u.keV, 1 * u.GeV, 1 * u.TeV]
-_LOW_INJECTION = 10 * u.GeV
-_FREQUENCY = units.Dimension("frequency", "Hz", {"GHz": 10**9})
-_TEMPERATURE = units.Dimension("temperature", "K", {"K": 1})
-_ENERGY_DENSITY = units.Dimension("energy density", "erg/cm3", {"erg/cm3": 1})
+_VIEW = ("position", "pixels", "beam", "inclination", "position_angle")
 
 
-def _photon_energy(text: str) -> u.Quantity:
-    if text.strip().endswith("Hz"):
-        frequency = reader(Quantity(_FREQUENCY, "1 MHz", "1e30 Hz"), u.Hz)(text)
-        return frequency.to(u.eV, u.spectral())
-    return reader(Quantity(units.PARTICLE_ENERGY, "1e-8 eV", "1e18 eV"), u.erg)(text).to(u.eV)
+def _checked(kind: Value) -> Callable[[str], str]:
+    """Refuse a bad value at once, under the name of its option."""
 
+    def check(text: str) -> str:
+        try:
+            kind.read(text)
+        except ValueError as error:
+            raise ArgumentTypeError(f"{text!r}: {error}") from None
+        return text
 
-def _photon_field(text: str) -> tuple[u.Quantity, u.Quantity]:
-    if text.count(",") != 1:
-        raise argparse.ArgumentTypeError(f"{text!r}: write it as '30 K, 0.5 eV/cm3'")
-    temperature, density = text.split(",")
-    dilution = Quantity(_ENERGY_DENSITY, "1e-6 eV/cm3", "1e12 eV/cm3")
-    return (
-        reader(Quantity(_TEMPERATURE, "1 K", "1e7 K"), u.K)(temperature),
-        reader(dilution, u.erg / u.cm**3)(density),
-    )
+    return check
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    def add(flag: str, kind: Value, metavar: str, help: str, **more: Any) -> None:
+        parser.add_argument(flag, type=_checked(kind), metavar=metavar, help=help, **more)
+
+    def switch(flag: str, help: str) -> None:
+        parser.add_argument(flag, action="store_true", help=help)
+
     parser.add_argument("run", type=Path, metavar="RUN", help=RUN_HELP)
     add_output(parser, "RUN/emission")
-    parser.add_argument(
-        "--distance",
-        required=True,
-        type=reader(Quantity(units.LENGTH, "1 pc", "1000 Mpc"), u.cm),
-        help='such as "1 kpc"',
-    )
+    add("--distance", arguments.DISTANCE, "LENGTH", 'such as "1 kpc"', required=True)
+    add_time(parser)
     parser.add_argument(
         "--data",
         action="append",
         default=[],
         type=Path,
         metavar="FILE",
-        help="observed points to overlay (IPAC, ECSV or FITS); repeatable",
+        help="observed points to overlay: ECSV, FITS, IPAC, VOTable, a journal's table, or CSV; "
+        "repeatable",
     )
-    parser.add_argument(
+    add(
         "--photon-field",
+        arguments.PhotonField(),
+        "T,U",
+        'a grey body to scatter besides the run\'s own, such as "30 K, 0.5 eV/cm3"; repeatable',
         action="append",
         default=[],
-        type=_photon_field,
-        metavar="T,U",
-        help='a grey body to scatter besides the CMB, such as "30 K, 0.5 eV/cm3"; repeatable',
     )
-    parser.add_argument(
+    add(
         "--profile-at",
+        arguments.PhotonEnergy(),
+        "ENERGY",
+        "or frequency, of a profile, light curve and image; repeatable; default: 1.4 GHz, 1 keV, "
+        "1 GeV and 1 TeV",
         action="append",
-        type=_photon_energy,
-        metavar="ENERGY",
-        help="of a brightness profile; repeatable; default: 1.4 GHz, 1 keV, 1 GeV and 1 TeV",
     )
-    parser.add_argument(
+    add(
         "--particle-energy",
-        type=reader(Quantity(units.ENERGY, "1e30 erg", "1e55 erg"), u.erg),
-        metavar="ENERGY",
-        help="scale all species to hold this kinetic energy, in place of injection.fraction",
+        arguments.PARTICLE_ENERGY,
+        "ENERGY",
+        "scale all species to hold this kinetic energy, in place of injection.fraction",
     )
-    add_time(parser)
+    add(
+        "--wind-temperature",
+        arguments.WIND_TEMPERATURE,
+        "T",
+        "of the gas that absorbs radio waves; default: flow.ambient.temperature, or 1e4 K",
+    )
+    switch("--no-absorption", "leave out synchrotron self-absorption and free-free absorption")
+    switch("--light-curve", "also give the flux at every output")
+    switch("--neutrinos", "also give the neutrinos from pion decay")
+    switch("--images", "also write FITS images")
+    parser.add_argument("--position", metavar="'RA DEC'", help="of an image's centre; default: 0 0")
+    add("--pixels", arguments.PIXELS, "N", "along an image's side; default: 256")
+    add("--beam", arguments.BEAM, "ANGLE", "smooth images with a Gaussian of this FWHM")
+    add(
+        "--inclination",
+        arguments.INCLINATION,
+        "ANGLE",
+        "of the north polar cap from the line to the observer; default: 90 deg",
+    )
+    add("--position-angle", arguments.POSITION_ANGLE, "ANGLE", "of that cap, east of north")
     add_format(parser)
 
 
+def _covering(grid: u.Quantity, observed: list[tuple[str, QTable]]) -> u.Quantity:
+    """The usual energies, continued at their spacing to beyond all the points."""
+    decades = np.log10(np.hstack([grid, *(points["e_ref"] for _, points in observed)]) / u.eV)
+    low, high = np.round(10 * decades.value[[decades.argmin(), decades.argmax()]], 6)
+    return 10 ** (np.arange(np.floor(low), np.ceil(high) + 1) / 10) * u.eV
+
+
+def _write_image(image: HDUList, path: Path) -> Path:
+    from io import BytesIO
+
+    from snrmpi.storage.atomic import replace_file
+
+    content = BytesIO()
+    image.writeto(content)
+    replace_file(path, content.getbuffer())
+    return path
+
+
+def _figures(
+    emission: Emission, tables: dict[str, QTable], observed: list[tuple[str, QTable]]
+) -> Iterator[tuple[str, Figure]]:
+    from ..emission import figures
+
+    name, settings = emission.run.name, tables["spectrum"].meta
+    distance = labels.distance(u.Quantity(settings["distance"]))
+    title = f"{name}, {labels.age(u.Quantity(settings['time']))}, {distance}"
+    yield "spectrum", figures.spectrum_figure(tables["spectrum"], observed, title)
+    yield "profiles", figures.profile_figure(tables["profiles"], title)
+    if "light_curve" in tables:
+        curve = tables["light_curve"]
+        yield "light_curve", figures.light_curve_figure(curve, f"{name}, {distance}")
+    if "neutrinos" in tables:
+        yield "neutrinos", figures.spectrum_figure(tables["neutrinos"], [], f"neutrinos: {title}")
+
+
 def run(options: Namespace) -> None:
-    from ..emission import figures, observations, shells, tables
+    from tqdm import tqdm
+
+    from ..emission.agreement import agreement
+    from ..emission.model import BANDS, PHOTON_ENERGIES, Emission
     from ..export import write_table
-    from ..plots.style import age
+    from ..observations import read_observations
 
-    run = open_run(options.run)
-    time, distance = run.times[run.output(options.time)], options.distance.to(u.kpc)
-    observed = [(path.stem, observations.read_observations(path)) for path in options.data]
-    remnant = shells.shells_of(run, options.time, options.particle_energy)
-    if run.shock("forward_radius", time) > options.distance:
-        raise InputError(f"--distance {options.distance.to(u.pc):.3g} lies inside the remnant")
-    lowest = run.config.particles.injection.energy * u.erg
-    if lowest > _LOW_INJECTION * 1.001:
-        say(
-            f"particles were injected at {lowest.to(u.GeV):.4g}, so the photons of those below "
-            "that are missing; inject at 1 GeV or less for the radio and GeV bands"
-        )
-    seeds: list = ["CMB", *([f"field {n}", *field] for n, field in enumerate(options.photon_field))]
-    energies = u.Quantity(sorted(set(options.profile_at or _PROFILE_ENERGIES)), u.eV)
-    spectrum = tables.spectrum_table(remnant, options.distance, seeds)
-    profiles = tables.profile_table(remnant, options.distance, energies, seeds)
+    def warn(message: str) -> None:
+        say(f"warning: {message}")
 
-    folder = options.output or beside(run, "emission")
-    settings = {"time": f"{time:.6g}", "distance": f"{distance:.6g}"}
-    settings["photon_fields"] = "; ".join(["CMB", *(f"{t}, {d}" for t, d in options.photon_field)])
-    if options.particle_energy is not None:
-        settings["particle_energy"] = str(options.particle_energy)
-    for name, table in (("spectrum", spectrum), ("profiles", profiles)):
-        table.meta.update(settings)
-        print(write_table(table, folder / f"{name}.ecsv", run))
+    view = {name: value for name in _VIEW if (value := getattr(options, name)) is not None}
+    if view and not options.images:
+        raise InputError(f"--{next(iter(view)).replace('_', '-')} needs --images")
+    if options.position is not None:
+        arguments.sky_position(options.position)  # to refuse a bad one before any work
+    results, time = open_run(options.run), options.time
+    observed = [(path.stem, read_observations(path, warn)) for path in options.data]
+    emission = Emission(
+        results,
+        options.distance,
+        photon_fields=options.photon_field,
+        particle_energy=options.particle_energy,
+        wind_temperature=options.wind_temperature,
+        absorption=not options.no_absorption,
+    )
+    bands = np.unique(arguments.photon_energies(options.profile_at or BANDS)) * u.eV
+    progress = partial(tqdm, delay=2, leave=False, mininterval=1)
+    tables = {"spectrum": emission.spectrum(time, _covering(PHOTON_ENERGIES, observed))}
+    tables["profiles"] = emission.profiles(time, bands)
+    if options.neutrinos:
+        tables["neutrinos"] = emission.neutrinos(time)
+    if options.light_curve:
+        tables["light_curve"] = emission.light_curve(bands, time, partial(progress, desc="outputs"))
 
-    def draw() -> Iterable[tuple[str, Figure]]:
-        title = f"{run.name}, {age(time)}, {distance:.3g}"
-        yield "spectrum", figures.spectrum_figure(spectrum, observed, title)
-        yield "profiles", figures.profile_figure(profiles, title)
-
-    save_figures(draw(), folder, options.format)
+    folder = options.output or beside(results, "emission")
+    for name, table in tables.items():
+        for message in table.meta["warnings"] if name != "profiles" else ():
+            warn(f"neutrinos: {message}" if name == "neutrinos" else message)
+        print(write_table(table, folder / f"{name}.ecsv", results))
+    for band in progress(bands, desc="images") if options.images else ():
+        name = labels.photon_energy(band.value, 6).replace(" ", "")
+        print(_write_image(emission.image(band, time, **view), folder / f"image_{name}.fits"))
+    save_figures(_figures(emission, tables, observed), folder, options.format)
     for name, points in observed:
-        print(f"{name}: {observations.agreement(spectrum, points)}")
+        print(f"{name}: {agreement(emission.spectrum(time, points['e_ref']), points)}")

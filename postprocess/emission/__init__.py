@@ -1,1 +1,1 @@
-"""Photons from the particles of a run, through naima."""
+"""Photons and neutrinos from the particles of a run. `model.Emission` is the way in."""

@@ -1,8 +1,12 @@
-"""The model over the observed points, and its brightness profiles."""
+"""Spectra over the observed points, brightness profiles and light curves.
+
+A value that is noise is left out. One that is incomplete gets a dotted line.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import astropy.units as u
 import numpy as np
@@ -10,41 +14,68 @@ from astropy.table import QTable
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..observations import SED
 from ..plots.style import colour, dashes, legend, plain
-from .observations import SED, model_at
-from .tables import PROCESSES
+from . import labels
+from .caveats import stretches
+from .processes import PROCESSES
+from .spectra import NOISY
 
 _DEPTH = 1e-5  # the share of the peak down to which the spectrum is shown
 _MARKERS = "osD^v"
 _MOST_CLOSE_UPS = 3
+_SED_LABEL = "$E^2\\,dN/dE$ (erg cm$^{-2}$ s$^{-1}$)"
+
+
+def _draw_curve(
+    axes: Axes, x: np.ndarray, value: np.ndarray, error: np.ndarray, incomplete: Any, **line: Any
+) -> None:
+    """A line with its band of one standard error."""
+    noisy = error > NOISY * value
+    signal = np.where(~noisy & (value > 0), value, np.nan)
+    axes.plot(x, np.where(incomplete, np.nan, signal), **line)
+    if np.any(incomplete):
+        dotted: dict[str, Any] = line | {"ls": ":", "lw": 0.8, "label": None, "mfc": "none"}
+        axes.plot(x, signal, **dotted)
+    axes.fill_between(x, signal - error, signal + error, color=line["color"], lw=0, alpha=0.25)
 
 
 def _draw_model(axes: Axes, model: QTable) -> None:
     energy = model["energy"].to_value(u.eV)
-    axes.set(xscale="log", yscale="log", xlabel="photon energy (eV)")
-    axes.set_ylabel("$E^2\\,dN/dE$ (erg cm$^{-2}$ s$^{-1}$)")
-    curves: dict[str, tuple[str, dict]] = {
-        "total": ("e2dnde", {"color": "black", "lw": 1, "zorder": 4})
+    axes.set(xscale="log", yscale="log", xlabel="energy (eV)", ylabel=_SED_LABEL)
+    curves: dict[str, dict[str, Any]] = {
+        "e2dnde": {"label": "total", "color": "black", "lw": 1, "zorder": 4}
     }
     for number, name in enumerate(PROCESSES):
         label = name.replace("_", " ").replace("compton", "Compton")
-        curves[label] = (
-            f"e2dnde_{name}",
-            {"color": colour(number), "ls": dashes(number + 1), "lw": 2},
-        )
-    for label, (column, line) in curves.items():
-        level = model[column].to_value(SED)
-        if level.any():
-            shown = level > model["e2dnde"].to_value(SED).max() * 1e-12
-            axes.plot(energy, np.where(shown, level, np.nan), label=label, **line)
+        line = {"label": label, "color": colour(number), "ls": dashes(1 + number % 2), "lw": 2}
+        curves[f"e2dnde_{name}"] = line
+    faint, incomplete = model["e2dnde"].value.max() * 1e-12, np.asarray(model["incomplete"])
+    for column, line in curves.items():
+        if column in model.colnames and model[column].value.any():
+            level, error = model[column].value, model[f"{column}_error"].value
+            shown = level + error > faint
+            _draw_curve(axes, energy, level * shown, error * shown, incomplete, **line)
+    for mark, label, hatch in (
+        ("noisy", "too few particles", None),
+        ("incomplete", "incomplete", "//"),
+    ):
+        for number, run in enumerate(stretches(energy, np.asarray(model[mark]))):
+            span: dict[str, Any] = {"fc": "none" if hatch else "0.93", "ec": "0.85", "lw": 0}
+            span |= {"hatch": hatch, "zorder": 0, "label": None if number else label}
+            axes.axvspan(energy[run[0]] / 1.12, energy[run[-1]] * 1.12, **span)
+
+
+def _levels(points: QTable) -> tuple[np.ndarray, np.ndarray]:
+    level = np.where(np.asarray(points["is_ul"]), points["e2dnde_ul"], points["e2dnde"])
+    return points["e_ref"].to_value(u.eV), level.to_value(SED)
 
 
 def _draw_points(axes: Axes, number: int, name: str, points: QTable) -> None:
-    energy, level = points["energy"].to_value(u.eV), points["e2dnde"].to_value(SED)
-    errors = np.nan_to_num([points[f"error_{side}"].to_value(SED) for side in ("low", "high")])
-    limit = np.asarray(points["is_limit"])
+    (energy, level), limit = _levels(points), np.asarray(points["is_ul"])
+    errors = np.nan_to_num([points[f"e2dnde_err{side}"].to_value(SED) for side in "np"])
     marker = _MARKERS[number % len(_MARKERS)]
-    style: dict = {"fmt": marker, "color": colour(number + 3), "markersize": 2.5, "elinewidth": 0.7}
+    style: dict = {"fmt": marker, "color": colour(number + 4), "markersize": 2.5, "elinewidth": 0.7}
     axes.errorbar(energy[~limit], level[~limit], errors[:, ~limit], label=plain(name), **style)
     if limit.any():
         axes.errorbar(energy[limit], level[limit], 0.35 * abs(level[limit]), uplims=True, **style)
@@ -59,23 +90,24 @@ def spectrum_figure(model: QTable, observed: Sequence[tuple[str, QTable]], title
     _draw_model(axes, model)
     for number, (name, points) in enumerate(observed):
         _draw_points(axes, number, name, points)
-    tables = [model, *(points for _, points in observed)]
-    energy = np.concatenate([table["energy"].to_value(u.eV) for table in tables])
-    level = np.concatenate([table["e2dnde"].to_value(SED) for table in tables])
+    modelled = model["energy"].to_value(u.eV), model["e2dnde"].to_value(SED)
+    energy, level = np.hstack([modelled, *(_levels(points) for _, points in observed)])
     if level.max() > 0:
         measured = level[len(model) :]
-        floor = np.min(measured[measured > 0] / 3, initial=level[: len(model)].max() * _DEPTH)
+        peak = modelled[1][~model["noisy"]].max(initial=0) or level.max()
+        floor = np.min(measured[measured > 0] / 3, initial=peak * _DEPTH)
         shown = energy[level > floor]
-        axes.set(xlim=(shown.min() / 2, shown.max() * 5), ylim=(floor, level.max() * 30))
+        top = measured.max(initial=peak) * 100
+        axes.set(xlim=(shown.min() / 2, shown.max() * 5), ylim=(floor, top))
     axes.set_title(plain(title))
-    legend(axes, ncols=3, loc="upper left")
+    legend(axes, ncols=4, loc="upper left")
 
     for number, (name, points) in enumerate(observed[:close_ups]):
         axes = figure.add_subplot(grid[1, number])
         _draw_model(axes, model)
         _draw_points(axes, number, name, points)
-        energy, level = points["energy"].to_value(u.eV), points["e2dnde"].to_value(SED)
-        expected = model_at(model, points["energy"]).to_value(SED)
+        energy, level = _levels(points)
+        expected = np.interp(energy, *modelled)
         axes.set(xlim=(energy.min() / 2, energy.max() * 2), title=plain(name))
         if level.max() > 0:
             floor = level[level > 0].min()
@@ -83,26 +115,47 @@ def spectrum_figure(model: QTable, observed: Sequence[tuple[str, QTable]], title
     return figure
 
 
+def _band_style(number: int, rows: QTable, noise: bool | np.bool_) -> dict[str, Any]:
+    label = labels.photon_energy(rows["energy"][0].to_value(u.eV))
+    marks = ["incomplete"] * bool(rows["incomplete"].any()) + ["noise left out"] * bool(noise)
+    label += f" ({', '.join(marks)})" if marks else ""
+    return {"color": colour(number), "label": label}
+
+
 def profile_figure(profiles: QTable, title: str) -> Figure:
     figure = Figure(figsize=(5.5, 3.8), layout="constrained")
     axes = figure.add_subplot()
-    reach = 0.0
+    unit, reach = labels.angle_unit(profiles["angle_max"].max() / 4), 0.0
     for number, rings in enumerate(profiles.group_by("energy").groups):
-        brightness = rings["brightness"].value
-        if brightness.any():
-            angle = ((rings["angle_min"] + rings["angle_max"]) / 2).to_value(u.arcmin)
-            label = _energy_label(rings["energy"][0])
-            level = brightness / brightness.max()
-            axes.plot(angle, level, color=colour(number), ls=dashes(number), label=label)
-            reach = max(reach, angle[level > 0.01].max())
-    axes.set(xlabel="angle from the centre (arcmin)", ylabel="brightness over its peak")
-    axes.set(xlim=(0, 1.08 * reach or None), ylim=(0, 1.05), title=plain(title))
+        level, error = rings["brightness"].value, rings["brightness_error"].value
+        if level.any():
+            angle = ((rings["angle_min"] + rings["angle_max"]) / 2).to_value(unit)
+            peak = level[~rings["noisy"]].max(initial=0)
+            line = _band_style(number, rings, noise=np.any(rings["noisy"] & (level > peak / 10)))
+            if peak:
+                _draw_curve(axes, angle, level / peak, error / peak, rings["incomplete"], **line)
+            else:
+                axes.plot([], [], ls="none", **line)
+            reach = max(reach, angle[level > 0.01 * level.max()].max())
+    axes.set(xlabel=f"angle from the centre ({unit:unicode})", ylabel="brightness over its peak")
+    axes.set(xlim=(0, 1.08 * reach or None), ylim=(0, 1.15), title=plain(title))
     legend(axes)
     return figure
 
 
-def _energy_label(energy: u.Quantity) -> str:
-    for unit in (u.PeV, u.TeV, u.GeV, u.MeV, u.keV, u.eV, u.meV):
-        if energy >= 0.9999 * unit:
-            return f"{energy.to(unit):.3g}"
-    return f"{energy.to(u.GHz, u.spectral()):.3g}"
+def light_curve_figure(curve: QTable, title: str) -> Figure:
+    figure = Figure(figsize=(5.5, 3.8), layout="constrained")
+    axes = figure.add_subplot()
+    unit = labels.time_unit(curve["time"].min())
+    axes.set(xscale="log", yscale="log", xlabel=f"age ({unit})", ylabel=_SED_LABEL)
+    for number, rows in enumerate(curve.group_by("energy").groups):
+        rows.sort("time")
+        if rows["e2dnde"].value.any():
+            line = _band_style(number, rows, noise=rows["noisy"].any()) | {"marker": "o", "ms": 3}
+            level, error = rows["e2dnde"].value, rows["e2dnde_error"].value
+            _draw_curve(axes, rows["time"].to_value(unit), level, error, rows["incomplete"], **line)
+    if peak := curve["e2dnde"].value[~curve["noisy"]].max(initial=0):
+        axes.set_ylim(max(axes.get_ylim()[0], peak * 1e-8), peak * 10)
+    axes.set(xlim=np.sort(curve["time"].to_value(unit))[[0, -1]] * [0.8, 1.25], title=plain(title))
+    legend(axes)
+    return figure

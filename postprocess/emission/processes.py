@@ -1,157 +1,166 @@
-"""Photons per second and per eV from particles in bins of pc.
-
-naima integrates in log–log, which loses or inflates the neighbours of an empty bin. So it is
-asked about one bin at a time, and the answers are added up: a spectrum of any shape is safe.
-All energies here are in eV.
-"""
+"""The radiation of the particles in each shell and bin, as E² dN/(dE dt) in eV/s."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
-import astropy.units as u
 import numpy as np
-from naima.radiative import InverseCompton, PionDecay, Synchrotron
-from scipy.special import exprel
+from numpy.lib.stride_tricks import sliding_window_view
 
-from snrmpi.constants import ELECTRON_MASS, EV, PROTON_MASS, C
+from snrmpi.constants import EV, PLANCK, PROTON_MASS, C
 
-_ELECTRON_REST = ELECTRON_MASS * C**2 / EV
-_PROTON_REST = PROTON_MASS * C**2 / EV
-_PION_THRESHOLD = 1.2181e9  # total energy of the projectile
-_SOFTEST_PION_PHOTON = 1e6
-_SLOWEST_ELECTRON = 2 * _ELECTRON_REST  # naima's electron formulas are ultra-relativistic
-_UNIT_FIELD = 1e-6  # G
-_STEEPEST = 20
-# Deep in the Klein–Nishina regime an electron gives nearly all its energy to one photon, a peak
-# that naima's even grid steps over. So its integral is cut at these multiples of the photon energy.
-_TOWARDS_PHOTON = 1 + np.array([0, 1e-8, 1e-6, 1e-4, 1e-2])
-_NEAR_PHOTON = 1.2
-_POINTS_NEAR_PHOTON = 400
+from .cross_sections import ELECTRON_REST, PROTON_REST
+from .response import Bins, cells_of, response, stencil
+from .tabulation import CELLS_PER_DECADE, STORED_UNIT, SYNCHROTRON_FIELD, table
 
-Distribution = Callable[[u.Quantity], u.Quantity]
-# The rate at each photon energy from the part of a distribution between two energies.
-Emitter = Callable[[Distribution, float, float, np.ndarray], np.ndarray]
+PROCESSES = ("synchrotron", "inverse_compton", "pion_decay", "bremsstrahlung")
+_SLOWEST_ELECTRON = 2 * ELECTRON_REST  # naima's formulas are for relativistic electrons
+_ELECTRON_CELLS = (6 * CELLS_PER_DECADE, 18 * CELLS_PER_DECADE)  # the first, and how many
 
 
-def _slopes_within_bins(edges: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-    """d ln(dN/dlnE)/dlnE: the gentler of the slopes to both neighbours, or 0 if they disagree."""
-    x = np.log(edges)
-    with np.errstate(all="ignore"):
-        steps = np.diff(np.log(numbers / np.diff(x))) / np.diff((x[1:] + x[:-1]) / 2)
-    steps = np.pad(np.nan_to_num(steps, posinf=0, neginf=0), 1).clip(-_STEEPEST, _STEEPEST)
-    return np.median([steps[1:], steps[:-1], np.zeros(len(numbers))], axis=0)
+class GreyBody(NamedTuple):
+    temperature: float  # K
+    energy_density: float  # erg/cm³
 
 
-def _power_law(low: float, high: float, slope: float) -> Distribution:
-    """One particle between two energies, with dN/dlnE ∝ E^slope."""
-    width = np.log(high / low)
-    norm = width * exprel(slope * width)
-    return lambda energy: (energy.to_value(u.eV) / low) ** slope / norm / energy
+class Targets(NamedTuple):
+    """What the particles meet in each shell."""
+
+    field: np.ndarray  # root mean square, G
+    density: np.ndarray  # mean, g/cm³
+    photon_fields: Sequence[GreyBody]
 
 
-def _grid(kind: str, low: float, high: float, points: int = 10) -> dict[str, u.Quantity | float]:
-    """naima's keywords for its integral over electrons ("e") or protons ("p").
+class Emitter(Protocol):
+    """One process, for one species' bins and a set of photon energies."""
 
-    It takes points per decade, and 0.10.0 leaves a narrow range with none.
-    """
-    per_decade = max(100, (points + 0.5) / np.log10(high / low))
-    return {f"E{kind}min": low * u.eV, f"E{kind}max": high * u.eV, f"nE{kind}d": per_decade}
+    def by_shell(self, numbers: np.ndarray) -> np.ndarray:
+        """(shell, photon), from `numbers` (shell, bin) of particles."""
 
-
-def _rate(source: Synchrotron | InverseCompton | PionDecay, photons: np.ndarray) -> np.ndarray:
-    rate = source.flux(photons * u.eV, distance=0).to_value("1/(s eV)")
-    return np.nan_to_num(rate, posinf=0, neginf=0)  # far beyond the cut-off it is 0 · ∞
+    def per_particle(self) -> np.ndarray:
+        """(shell, bin, photon)."""
 
 
-def _rates(
-    edges: np.ndarray, numbers: np.ndarray, threshold: float, photons: np.ndarray, emit: Emitter
-) -> np.ndarray:
-    """(shell, photon energy), from `numbers` (shell, bin) between `edges` of total energy."""
-    total = numbers.sum(axis=0)
-    slopes = _slopes_within_bins(edges, total)
-    response = np.zeros((len(total), len(photons)))
-    for index in np.flatnonzero((total > 0) & (edges[1:] > threshold)):
-        low, high = edges[index : index + 2]
-        if (possible := photons < high).any():
-            particle = _power_law(low, high, slopes[index])
-            with np.errstate(all="ignore"):
-                rate = emit(particle, max(low, threshold), high, photons[possible])
-            response[index, possible] = rate
-    return numbers @ response
+class Collisions(NamedTuple):
+    """A process whose rate is proportional to the density of its targets."""
+
+    targets: np.ndarray  # (shell)
+    rates: np.ndarray  # (bin, photon)
+
+    def by_shell(self, numbers: np.ndarray) -> np.ndarray:
+        return np.maximum(self.targets[:, None] * (numbers @ self.rates), 0)
+
+    def per_particle(self) -> np.ndarray:
+        return self.targets[:, None, None] * self.rates
 
 
-def synchrotron(
-    edges: np.ndarray, numbers: np.ndarray, fields: np.ndarray, photons: np.ndarray
-) -> np.ndarray:
-    """(shell, photon energy), from electrons (shell, bin) in each shell's tangled field (G)."""
-    result = np.zeros((len(numbers), len(photons)))
-    shining = np.flatnonzero((fields > 0) & numbers.any(axis=1))
-    if not len(shining):
-        return result
-    # dN/dE dt depends on the photon's energy and the field only through their ratio.
-    ratios = np.log(photons / fields[shining, None] * _UNIT_FIELD)
-    grid = np.arange(ratios.min() - 0.1, ratios.max() + 0.1, 0.05)
-
-    def emit(particle: Distribution, low: float, high: float, at: np.ndarray) -> np.ndarray:
-        return _rate(Synchrotron(particle, _UNIT_FIELD * u.G, **_grid("e", low, high)), at)
-
-    total = np.hypot(edges, _ELECTRON_REST)
-    rates = _rates(total, numbers[shining], _SLOWEST_ELECTRON, np.exp(grid), emit)
-    for shell, ratio, log_rate in zip(shining, ratios, np.log(rates + 1e-300), strict=True):
-        rate = np.exp(np.interp(ratio, grid, log_rate))
-        result[shell] = np.where(rate > 1e-290, rate, 0)
-    return result
+def _electron_momentum(energy: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.maximum(energy, _SLOWEST_ELECTRON) ** 2 - ELECTRON_REST**2)
 
 
-def inverse_compton(
-    edges: np.ndarray, numbers: np.ndarray, seeds: Sequence[str | list], photons: np.ndarray
-) -> np.ndarray:
-    """(shell, photon energy), from electrons in isotropic `seeds`, given as naima takes them."""
+class Synchrotron:
+    """In a field B the spectrum is (B/B₀)² times that in B₀, at B/B₀ times the energy."""
 
-    def emit(particle: Distribution, low: float, high: float, at: np.ndarray) -> np.ndarray:
-        rate = _rate(InverseCompton(particle, list(seeds), **_grid("e", low, high)), at)
-        for near in np.flatnonzero(at * _NEAR_PHOTON > low):
-            rate[near] = sum(
-                _rate(InverseCompton(particle, list(seeds), **grid), at[[near]])[0]
-                for grid in _grids_towards(at[near], low, high)
-            )
-        return rate
+    def __init__(self, bins: Bins, field: np.ndarray, photons: np.ndarray) -> None:
+        self._photons = photons
+        ratio = field / SYNCHROTRON_FIELD
+        shift = np.where(ratio > 0, ratio, ratio.max() or 1)
+        nodes, weights = stencil(photons / shift[:, None])
+        self._first_node = nodes.min()
+        self._columns, self._weights = nodes - self._first_node, weights * ratio[:, None] ** 2
+        self._cells = cells_of(bins, *_ELECTRON_CELLS, _electron_momentum)
+        self._spectrum = table("synchrotron").rates[:, 0] * STORED_UNIT
+        self._rates = self._on_nodes(self._spectrum, 2)
 
-    return _rates(np.hypot(edges, _ELECTRON_REST), numbers, _SLOWEST_ELECTRON, photons, emit)
+    def _on_nodes(self, spectrum: np.ndarray, power: int) -> np.ndarray:
+        """(bin, node), for a function of the tabulated electron that scales as γ^power.
+
+        The critical energy goes as γ², so each step of one cell shifts it by one node.
+        """
+        reference, count = table("synchrotron"), self._columns.max() + 1
+        steps = self._cells.indices - reference.first_cell
+        if not len(steps):
+            return np.zeros((self._cells.shares.shape[0], count))
+        wanted = self._first_node - reference.first_node + np.arange(-steps[-1], count - steps[0])
+        line = np.pad(spectrum, 1).take(wanted + 1, mode="clip")
+        shares = self._cells.shares.multiply(10.0 ** (power * steps / CELLS_PER_DECADE)).tocsr()
+        return shares @ sliding_window_view(line, count)[::-1]
+
+    def _in_each_field(self, on_nodes: np.ndarray) -> np.ndarray:
+        shells = np.arange(len(on_nodes))[:, None]
+        return np.maximum(np.sum(self._weights * on_nodes[shells, self._columns], axis=0), 0)
+
+    def by_shell(self, numbers: np.ndarray) -> np.ndarray:
+        return self._in_each_field(numbers @ self._rates)
+
+    def per_particle(self) -> np.ndarray:
+        by_node = np.ascontiguousarray(self._rates.T)
+        shells = zip(self._weights.swapaxes(0, 1), self._columns.swapaxes(0, 1), strict=True)
+        return np.array([np.einsum("np,npb->bp", each, by_node[nodes]) for each, nodes in shells])
+
+    def cross_section(self, numbers: np.ndarray) -> np.ndarray:
+        """(shell, photon): that of all its electrons for absorbing a photon, in cm².
+
+        One electron of energy E has σ = c²/(8πν²E²) ∂(E² P_ν)/∂E. With S = νP_ν, that is
+        c² S (2 − ∂lnS/∂lnν)/(4πν³E).
+        """
+        reference = table("synchrotron")
+        slope = np.gradient(np.log10(self._spectrum + 1e-300)) * CELLS_PER_DECADE / 2
+        energy = 10.0 ** (reference.first_cell / CELLS_PER_DECADE)
+        on_nodes = self._on_nodes(self._spectrum * (2 - slope) / energy, 1)
+        frequency = self._photons * EV / PLANCK
+        return self._in_each_field(numbers @ on_nodes) * C**2 / (4 * np.pi * frequency**3)
 
 
-def _grids_towards(photon: float, low: float, high: float) -> list[dict[str, u.Quantity | float]]:
-    """Ever finer grids over the electrons of a bin, the nearer they are to the photon's energy."""
-    cuts = np.clip([*photon * _TOWARDS_PHOTON, high], low, high)
-    return [
-        _grid("e", start, end, _POINTS_NEAR_PHOTON)
-        for start, end in pairwise(cuts)
-        if end > start * (1 + 1e-12)  # a photon on a bin's edge leaves a sliver of rounding
-    ]
+def inverse_compton(bins: Bins, targets: Targets, photons: np.ndarray) -> Emitter:
+    def on(body: GreyBody) -> np.ndarray:
+        scale = body.temperature
+        rates = response(
+            table("inverse_compton"),
+            bins,
+            lambda energy: _electron_momentum(energy / scale),
+            photons * scale,
+        )
+        return rates * body.energy_density / (EV * scale**2)
+
+    rates = np.sum([on(body) for body in targets.photon_fields], axis=0)
+    return Collisions(np.ones(len(targets.density)), rates)
 
 
-def pion_decay(
-    edges: np.ndarray,
-    numbers: np.ndarray,
-    mass_number: int,
-    densities: np.ndarray,
-    photons: np.ndarray,
-) -> np.ndarray:
-    """(shell, photon energy), from nuclei in gas of each shell's density (g/cm³).
+def bremsstrahlung(bins: Bins, targets: Targets, photons: np.ndarray) -> Emitter:
+    rates = response(table("bremsstrahlung"), bins, _electron_momentum, photons)
+    return Collisions(targets.density / PROTON_MASS, rates)
 
-    Projectile and gas count as free nucleons. naima's nuclear enhancement is off, since it
-    stands for nuclei that a run follows itself; so is its look-up table, which is only for
-    that enhancement, and for protons below 10 PeV.
-    """
 
-    def emit(particle: Distribution, low: float, high: float, at: np.ndarray) -> np.ndarray:
-        grid = _grid("p", low, high)
-        return _rate(PionDecay(particle, nuclear_enhancement=False, useLUT=False, **grid), at)
+def pion_products(
+    name: str, bins: Bins, mass_number: int, targets: Targets, energies: np.ndarray
+) -> Emitter:
+    """By the table `name`, photons or neutrinos. Projectile and gas count as free nucleons."""
 
-    total = np.hypot(edges / mass_number, _PROTON_REST)
-    hard = photons >= _SOFTEST_PION_PHOTON
-    result = np.zeros((len(numbers), len(photons)))
-    result[:, hard] = _rates(total, numbers, _PION_THRESHOLD, photons[hard], emit)
-    return result * mass_number * densities[:, None] / PROTON_MASS
+    def momentum_of(kinetic: np.ndarray) -> np.ndarray:
+        return mass_number * np.sqrt(kinetic * (kinetic + 2 * PROTON_REST))
+
+    rates = response(table(name), bins, momentum_of, energies)
+    return Collisions(mass_number * targets.density / PROTON_MASS, rates)
+
+
+def photon_emitters(
+    bins: Bins, mass_number: int, targets: Targets, photons: np.ndarray
+) -> dict[str, Emitter]:
+    """The `PROCESSES` of one species. A mass number of 0 is the electron."""
+    if mass_number:
+        return {"pion_decay": pion_products("pion_decay", bins, mass_number, targets, photons)}
+    return {
+        "synchrotron": Synchrotron(bins, targets.field, photons),
+        "inverse_compton": inverse_compton(bins, targets, photons),
+        "bremsstrahlung": bremsstrahlung(bins, targets, photons),
+    }
+
+
+def neutrino_emitters(
+    bins: Bins, mass_number: int, targets: Targets, energies: np.ndarray
+) -> dict[str, Emitter]:
+    if not mass_number:
+        return {}
+    return {"neutrinos": pion_products("neutrinos", bins, mass_number, targets, energies)}

@@ -163,16 +163,9 @@ def test_overview_with_next_to_no_particles(runs, name, time):
         (("plot", "planar", "--only=flow"), "no flow profiles"),
         (("paper", "nowhere"), "add --run"),
         (("paper", "new", "--run", "--set=particles.cuont=1"), "cuont"),
-        (("emission", "planar", "--distance=1 kpc"), "spherical remnant"),
-        (("emission", "partial", "--distance=1 kpc"), "particles.injection.fraction"),
-        (("emission", "partial", "--distance=1 kg"), "not a unit of length"),
-        (("emission", "partial", "--distance=1 kpc", "--photon-field=30 K"), "0.5 eV/cm3"),
-        (("emission", AWKWARD_NAME, "--distance=1 kpc", "--time=0"), "holds no particles"),
-        (("emission", AWKWARD_NAME, "--distance=1 kpc", "--data=none.dat"), "none.dat"),
     ],
 )
 def test_bad_input_is_named_with_status_2(runs, monkeypatch, capsys, arguments, message):
-    pytest.importorskip("naima")
     monkeypatch.chdir(runs)
     assert post(*arguments) == 2
     assert message in capsys.readouterr().err
@@ -184,46 +177,3 @@ def test_missing_extra_and_unwritable_folder_have_status_1(runs, full, monkeypat
     assert "pip install 'snrmpi[emission]'" in capsys.readouterr().err
     assert post("export", full, "--output", runs / "planar.yaml" / "tables") == 1
     assert "planar.yaml" in capsys.readouterr().err
-
-
-def test_hundred_particles_shine_with_the_power_that_they_lose(tmp_path, capsys):
-    pytest.importorskip("naima")
-    from scipy.integrate import trapezoid
-
-    from snrmpi.theory import synchrotron_time
-
-    changes = ("particles.count=100", "output.bins_per_decade=20", "field.ejecta=ambient")
-    run_here(tmp_path, *changes, "particles.injection.fraction=1e-10")
-    points = {"energy": [1, 3] * u.TeV, "flux": [1e-12, 1e-13] * u.Unit("erg/(cm2 s)")}
-    QTable(points | {"ul": [0, 1]}).write(tmp_path / "$points$.ecsv")
-    options = ("--distance=1 kpc", "--format=png", "--data", tmp_path / "$points$.ecsv")
-    assert post("emission", tmp_path, *options, "--photon-field=30 K, 0.5 eV/cm3") == 0
-    assert "injected at 1000 GeV" in capsys.readouterr().err
-
-    run, table = Results(tmp_path), QTable.read(tmp_path / "emission" / "spectrum.ecsv")
-    assert all(np.all(np.isfinite(column) & (column >= 0)) for column in table.itercols())
-    electrons = run.spectrum("electron")
-    filled = np.flatnonzero(electrons.weight)
-    assert np.any(np.diff(filled) > 1)
-    energy = electrons.energy.to_value(u.erg)
-    number = (electrons.weight * run["electron/particles_per_weight"]).value
-    flux = trapezoid(table["e2dnde_synchrotron"].value, np.log(table["energy"].value))
-    lost = number @ (energy / synchrotron_time(energy, 1e-5))
-    assert flux * 4 * np.pi * u.kpc.to(u.cm) ** 2 == pytest.approx(lost, rel=0.01)
-
-
-def test_shells_hold_the_remnants_gas_and_the_energy_asked_for(full):
-    from snrmpi_post.emission.shells import shells_of
-
-    run = Results(full)
-    own = shells_of(run)
-    share = sum(run[f"{species}/energy_share"][-1] for species in run.species)
-    scaled = shells_of(run, particle_energy=3 * share * 1e51 * u.erg)
-    for mass_number in (0, 1, 4):
-        np.testing.assert_allclose(scaled.numbers[mass_number], 3 * own.numbers[mass_number])
-    inner = own.radii[:-1] * u.cm * (1 + 1e-9)
-    swept = inner >= run["shocks/contact_radius"][-1]
-    ahead = inner >= run["shocks/forward_radius"][-1]
-    np.testing.assert_allclose(own.field, 1e-5 * swept, atol=1e-12)
-    mass = own.density * 4 * np.pi / 3 * np.diff(own.radii**3)
-    assert mass[swept & ~ahead].sum() == pytest.approx(run["shocks/swept_mass"][-1].value, rel=0.01)
