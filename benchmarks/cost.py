@@ -7,7 +7,7 @@ import numba
 import numpy as np
 
 from snrmpi.particles import lanes, random, simd
-from snrmpi.particles.mover import IN_HAND
+from snrmpi.particles.mover import IN_WORKSPACE
 from snrmpi.particles.splitting import split
 from snrmpi.state import PARTICLE
 from tests.helpers.solver import configure, finish, work_of
@@ -21,7 +21,7 @@ REPEATS = 10_000
 def _draw_only(records: np.ndarray, sink: np.ndarray) -> None:
     for epoch in range(REPEATS):
         particles = lanes.load(records, 0)
-        for start in range(0, IN_HAND, simd.WIDTH):
+        for start in range(0, IN_WORKSPACE, simd.WIDTH):
             stream, step = random.Stream(1, 0, 0, epoch), particles.draws + start
             words = random.draw(stream, particles, step, random.FLIGHT)
             normal = simd.sqrt(random.exponential(words[0])) * random.random_sine(words[1])
@@ -34,25 +34,25 @@ def _split_only(levels: np.ndarray, records: np.ndarray, due: np.ndarray) -> Non
     for repeat in range(REPEATS):
         for place in due[repeat % len(due)]:
             records[place].level = 0
-        split(levels, records, IN_HAND)
+        split(levels, records, IN_WORKSPACE)
 
 
 def _best(task: timeit.Timer) -> float:
     """Seconds for one particle of one repeat."""
-    return min(task.repeat(5, 1)) / (REPEATS * IN_HAND)
+    return min(task.repeat(5, 1)) / (REPEATS * IN_WORKSPACE)
 
 
 def _floor() -> float:
     """Seconds to draw a flight's random numbers."""
-    records, sink = np.zeros(IN_HAND, PARTICLE), np.zeros(IN_HAND, np.float32)
+    records, sink = np.zeros(IN_WORKSPACE, PARTICLE), np.zeros(IN_WORKSPACE, np.float32)
     return _best(timeit.Timer(lambda: _draw_only(records, sink)))
 
 
 def _splitting(share: float) -> float:
     """Seconds for an arrival at a shock, if that share of the arrivals are split."""
-    records, levels = np.zeros(2 * IN_HAND, PARTICLE), np.array([-1, 1], np.float32)
+    records, levels = np.zeros(2 * IN_WORKSPACE, PARTICLE), np.array([-1, 1], np.float32)
     records["level"] = 1
-    due = np.random.default_rng(0).integers(IN_HAND, size=(1000, round(share * IN_HAND)))
+    due = np.random.default_rng(0).integers(IN_WORKSPACE, size=(1000, round(share * IN_WORKSPACE)))
     return _best(timeit.Timer(lambda: _split_only(levels, records, due)))
 
 

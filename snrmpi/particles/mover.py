@@ -29,14 +29,14 @@ from .steps.flight import fly
 from .tables import Tables
 from .tallies.crossings import Crossings, add_crossings
 
-IN_HAND = 1024  # particles; they and the tables fit the first two caches
+IN_WORKSPACE = 1024  # particles; they and the tables fit the first two caches
 CHUNK = 1 << 16
 
 _CURSOR = np.dtype([("read", np.int64), ("written", np.int64)])
 WORK = np.dtype([(name, np.int64) for name in ("flights", "encounters", "lanes", "splits")])
 
 
-class Hand(NamedTuple):
+class Workspace(NamedTuple):
     """What outlives a call of the kernel."""
 
     queues: Queues
@@ -62,9 +62,11 @@ def _at_a_shock(tables: Tables, queue: int) -> bool:
 
 
 @inline
-def _step(tables: Tables, hand: Hand, crossings: Crossings, queue: int, everyone: bool) -> None:
+def _step(
+    tables: Tables, workspace: Workspace, crossings: Crossings, queue: int, everyone: bool
+) -> None:
     """One step for everyone in a queue, or for as many as fill whole vectors."""
-    queues, work = hand.queues, hand.work[0]
+    queues, work = workspace.queues, workspace.work[0]
     end = queues.ends[queue]
     size = end - queue * queues.room
     size -= 0 if everyone else size % WIDTH
@@ -82,15 +84,15 @@ def _step(tables: Tables, hand: Hand, crossings: Crossings, queue: int, everyone
         if queue == NEW:
             new = _begin(tables, lanes)
         elif queue >= ENCOUNTERS:
-            new, before, gain = encounter(tables, lanes, queue - ENCOUNTERS)
+            new, (before, gain) = encounter(tables, lanes, queue - ENCOUNTERS)
         elif tables.smearing.step > 0:
             new, gain = march(tables, lanes)
         else:
             new = fly(tables, lanes, queue)
         if watched:
-            store_floats(hand.gain[0], 0, before)
-            store_floats(hand.gain[1], 0, gain)
-            add_crossings(crossings, queues.records[place : place + count], hand.gain)
+            store_floats(workspace.gain[0], 0, before)
+            store_floats(workspace.gain[1], 0, gain)
+            add_crossings(crossings, queues.records[place : place + count], workspace.gain)
         push(queues, lanes, new, where(lane_numbers() < count, next_queue(tables, new), DROPPED))
 
 
@@ -105,22 +107,22 @@ def _run(
     tables: Tables,
     levels: np.ndarray,
     crossings: Crossings,
-    hand: Hand,
+    workspace: Workspace,
     source: np.ndarray,
     target: np.ndarray,
 ) -> None:
     """Move particles from source to target, until the one is used up or room runs out.
 
-    An empty source finishes those in hand.
+    An empty source finishes those in the workspace.
     """
-    queues, cursor, finishing = hand.queues, hand.cursor[0], len(source) == 0
+    queues, cursor, finishing = workspace.queues, workspace.cursor[0], len(source) == 0
     records, ends, room = queues
     while cursor.written < len(target) and (held(queues) > 0 or cursor.read < len(source)):
-        count = max(min(IN_HAND - held(queues), len(source) - cursor.read), 0)
+        count = max(min(IN_WORKSPACE - held(queues), len(source) - cursor.read), 0)
         _copy(records, ends[NEW], source, cursor.read, count)
         ends[NEW] += count
         cursor.read += count
-        if held(queues) < IN_HAND and not finishing:
+        if held(queues) < IN_WORKSPACE and not finishing:
             return
 
         for turn in range(DONE + 1):
@@ -129,10 +131,10 @@ def _run(
                 start, spare = queue * room, spare_room(queues)
                 clones = split(levels, records[start : ends[queue] + spare], ends[queue] - start)
                 ends[queue] += clones
-                hand.work[0].splits += clones
+                workspace.work[0].splits += clones
                 if clones == spare:
                     return
-            _step(tables, hand, crossings, queue, finishing)
+            _step(tables, workspace, crossings, queue, finishing)
 
         count = min(ends[DONE] - DONE * room, len(target) - cursor.written)
         ends[DONE] -= count
@@ -145,22 +147,23 @@ class Mover:
         self.work = np.zeros(1, WORK)
         self._spare: list[np.ndarray] = []
         # Not a power of two, or the queues would compete for the same lines of the cache.
-        queues, gain = make_queues(4 * IN_HAND + 26), np.zeros((2, WIDTH), np.float32)
-        self._hand = Hand(queues, gain, np.zeros(1, _CURSOR), self.work)
+        queues, gain = make_queues(4 * IN_WORKSPACE + 26), np.zeros((2, WIDTH), np.float32)
+        self._workspace = Workspace(queues, gain, np.zeros(1, _CURSOR), self.work)
 
     def move(
         self, chunks: Iterable[np.ndarray], tables: Tables, levels: np.ndarray, crossings: Crossings
     ) -> Iterator[np.ndarray]:
         """Yield the particles of `chunks`, and their clones, as they are at the epoch's end."""
-        cursor = self._hand.cursor[0]
+        cursor = self._workspace.cursor[0]
         target, cursor["written"] = self._new_chunk(), 0
         for source in _then_nothing(chunks):
             cursor["read"] = 0
-            while cursor["read"] < len(source) if len(source) else self._hand.queues.sizes().any():
-                _run(tables, levels, crossings, self._hand, source, target)
-                queues = self._hand.queues
+            while cursor["read"] < len(source) if len(source) else self._holds_any():
+                _run(tables, levels, crossings, self._workspace, source, target)
+                queues = self._workspace.queues
                 if 2 * queues.sizes().sum() > queues.room:
-                    self._hand = self._hand._replace(queues=make_queues(2 * queues.room, queues))
+                    larger = make_queues(2 * queues.room, queues)
+                    self._workspace = self._workspace._replace(queues=larger)
                 if cursor["written"] == CHUNK:
                     yield target
                     target, cursor["written"] = self._new_chunk(), 0
@@ -171,6 +174,9 @@ class Mover:
         whole = chunk if chunk.base is None else chunk.base
         if isinstance(whole, np.ndarray) and whole.shape == (CHUNK,) and len(self._spare) < 4:
             self._spare.append(whole)
+
+    def _holds_any(self) -> bool:
+        return bool(self._workspace.queues.sizes().any())
 
     def _new_chunk(self) -> np.ndarray:
         return self._spare.pop() if self._spare else np.empty(CHUNK, PARTICLE)

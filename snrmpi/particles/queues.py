@@ -1,7 +1,7 @@
-"""The particles in hand, sorted by the step that they take next.
+"""The particles in the workspace, sorted by the step that they take next.
 
 All lanes of a vector then do the same thing in the same region, so none idles and the region's
-constants are scalars. The queues lie side by side in one array, each with room for all in hand.
+constants are scalars. The queues lie side by side in one array, each with room for them all.
 """
 
 from typing import NamedTuple

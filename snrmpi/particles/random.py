@@ -14,7 +14,15 @@ from .lanes import Lanes
 from .simd import Vector, bits, log, philox, quarter_sine, to_float
 
 FLIGHT, ENCOUNTER, TURN_IN_FLIGHT, TURN_IN_ENCOUNTER = range(4)
-Words = tuple[Vector, Vector, Vector, Vector]
+
+
+class Words(NamedTuple):
+    """Independent, of 32 random bits each."""
+
+    first: Vector
+    second: Vector
+    third: Vector
+    fourth: Vector
 
 
 class Stream(NamedTuple):
@@ -34,7 +42,8 @@ def draw(stream: Stream, lanes: Lanes, step: Vector, purpose: int) -> Words:
     # The cohort is left out: choosing cohorts must not change the spectra.
     lineage = ((lanes.labels >> 8) & 0xFFFF) | (stream.species << 16)
     counter = (step, lanes.stream, bits(4 * stream.epoch + purpose), lineage)
-    return philox(counter, stream.seed_low, stream.seed_high)
+    first, second, third, fourth = philox(counter, stream.seed_low, stream.seed_high)
+    return Words(first, second, third, fourth)
 
 
 @inline

@@ -20,7 +20,7 @@ from .injection import Injector
 from .levels import Levels
 from .mover import Mover
 from .places import remapped
-from .tabulation import make_tables, velocity_jump
+from .tabulation import Tabulator, velocity_jump
 from .tallies import fixed
 from .tallies.census import count_spectrum
 from .tallies.crossings import Crossings, density_at_shock, make_crossings
@@ -41,7 +41,11 @@ class ParticleCosmicRays:
         comm: Communicator,
         stopwatch: Stopwatch,
     ) -> None:
-        self._config, self._species, self._comm, self._stopwatch = config, species, comm, stopwatch
+        self._tabulator, self._comm, self._stopwatch = (
+            Tabulator.of(config, species),
+            comm,
+            stopwatch,
+        )
         self._population, self.mover = stored.population, Mover()
         self._bins = make_bins(config, config.particles.injection_energy(species))
         self._injector = Injector(config.particles, source)
@@ -95,7 +99,7 @@ class ParticleCosmicRays:
         self, chunks: Iterator[np.ndarray], medium: Medium, crossings: Crossings
     ) -> Iterator[np.ndarray]:
         with self._stopwatch("tables"):
-            tables = make_tables(self._config, medium, self._species)
+            tables = self._tabulator.tables(medium)
         start, is_whole = medium.start, medium.geometry.is_whole(medium.end)
         reverse_x = 0.0
         if medium.geometry.is_whole(start) != is_whole:

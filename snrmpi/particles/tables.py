@@ -3,7 +3,7 @@
 Within an epoch the flow is frozen in the coordinates of medium/coordinates.py. Time is in
 epochs, and a particle obeys
 
-    dx = (drift + D spread) dt + sqrt(2 D) dW,      du = −(expansion + radiation) dt,
+    dx = (drift + D spread) dt + sqrt(2 D) dW,      du = −(expansion + losses) dt,
 
 where D depends on the region and on u, but not on x.
 """
@@ -15,8 +15,9 @@ import numpy as np
 from ..jit import inline
 from ..medium.numbering import INTERVALS
 from .random import Stream
-from .simd import Vector, clip, exp, floats, log, look_up, sqrt, to_index, where
+from .simd import Vector, clip, floats, look_up, to_index
 
+DENSITY_UNIT = 1e-24  # g/cm³, which keeps densities and their rates within float32
 Record = Any  # for annotations: one element of an array of these types
 REGION = np.dtype(
     [
@@ -47,22 +48,19 @@ INTERFACE = np.dtype(
         ("inner", SIDE),
         ("jump", "f4"),  # (V₁ − V₂)/3; 0 where there is no shock
         ("capacity", "f4"),  # the cavity's volume over its area
-        ("expansion", "f4"),  # the mean of the two sides, like B²
+        ("expansion", "f4"),  # the mean of the two sides, like the next two
         ("field_squared", "f4"),
+        ("density", "f4"),
     ],
     align=True,
 )
 
 
-class Law(NamedTuple):
-    """The species' own physics."""
+class ByMomentum(NamedTuple):
+    """The species' own physics, in the rows of momentum.py. A table that is not needed is empty."""
 
-    momentum: float  # p/mc at injection
-    synchrotron: float  # du/dt over γB², per epoch and G²
-    compton: float  # du/dt over γ in the Thomson limit, per epoch
-    klein_nishina: float  # 4kT/mc² of the microwave background
-    true_speed: bool
-    radiates: bool
+    losses: np.ndarray  # the fields of momentum.LossRates
+    speed: np.ndarray  # the factor v/c in κ, and its derivative in u over itself
 
 
 class Smearing(NamedTuple):
@@ -83,15 +81,42 @@ class Clock(NamedTuple):
 
 class Tables(NamedTuple):
     profile: np.ndarray  # float32, by region and x: drift, spread, expansion, B²
-    # The same rows: (dR/dx)²/R², D at injection, its index. None if angles are not followed.
+    density: np.ndarray  # the same rows, in the first column; empty if no loss depends on it
+    # The same rows: (dR/dx)²/R², D at injection, its index. Empty if angles are not followed.
     turning: np.ndarray
     regions: np.ndarray  # of REGION
     interfaces: np.ndarray  # of INTERFACE; number i lies between regions i and i + 1
-    law: Law
+    by_momentum: ByMomentum
     smearing: Smearing
     stream: Stream
     clock: Clock
     step_scale: float
+
+
+class Cooling(NamedTuple):
+    """What the losses at a place depend on."""
+
+    expansion: Vector  # ∇·V/3
+    field_squared: Vector  # G²
+    density: Vector  # in units of DENSITY_UNIT
+
+
+class Local(NamedTuple):
+    """The medium at one place."""
+
+    drift: Vector
+    spread: Vector
+    cooling: Cooling
+
+
+@inline
+def blended(first: Cooling, second: Cooling, share: Vector) -> Cooling:
+    """The mean that gives the first this share."""
+    return Cooling(
+        second.expansion + share * (first.expansion - second.expansion),
+        second.field_squared + share * (first.field_squared - second.field_squared),
+        second.density + share * (first.density - second.density),
+    )
 
 
 @inline
@@ -101,74 +126,19 @@ def row_of(region: Vector, place: Vector) -> Vector:
 
 
 @inline
-def local(tables: Tables, region: int, x: Vector) -> tuple[Vector, ...]:
-    """Drift, spread, expansion and B² at x."""
-    here, shrink = tables.regions[region], floats(1.0)
+def local(tables: Tables, region: int, x: Vector) -> Local:
+    here, shrink, density = tables.regions[region], floats(1.0), floats(0.0)
     if here.is_stretched:
         shrink = 1.0 / (1.0 + x)
     if here.is_uniform:
         row = tables.profile[region * (INTERVALS + 1)]
-        values = floats(row[0]), floats(row[1]), floats(row[2]), floats(row[3])
+        drift, spread = floats(row[0]), floats(row[1])
+        expansion, field_squared = floats(row[2]), floats(row[3])
     else:
-        values = look_up(tables.profile, row_of(region, x * shrink))
+        rows = row_of(region, x * shrink)
+        drift, spread, expansion, field_squared = look_up(tables.profile, rows)
+    if len(tables.density):
+        density, _, _, _ = look_up(tables.density, row_of(region, x * shrink))
     if here.is_stretched:
-        return values[0] * (1.0 + x), values[1] * shrink, values[2], values[3]
-    return values
-
-
-@inline
-def at_true_speed(law: Law, value: Vector, index: Vector, ratio: Vector) -> tuple[Vector, Vector]:
-    """D and d ln D/du, from what they would be at the speed of light."""
-    if not law.true_speed:
-        return value, index
-    momentum = law.momentum * ratio
-    inverse_square = 1.0 / (1.0 + momentum * momentum)
-    return value * momentum * sqrt(inverse_square), index + inverse_square
-
-
-@inline
-def diffusivity(tables: Tables, region: int, u: Vector, ratio: Vector) -> tuple[Vector, Vector]:
-    """D = D₀ e^(index u) v/c, and d ln D/du. `ratio` is e^u."""
-    here, growth = tables.regions[region], ratio
-    if here.index != 1:
-        growth = exp(here.index * u) if here.index else floats(1.0)
-    return at_true_speed(tables.law, here.diffusion * growth, floats(here.index), ratio)
-
-
-@inline
-def diffusivities(tables: Tables, interface: int, u: Vector, ratio: Vector) -> tuple[Vector, ...]:
-    """On the outer and on the inner side."""
-    return diffusivity(tables, interface, u, ratio), diffusivity(tables, interface + 1, u, ratio)
-
-
-@inline
-def radiation_terms(law: Law, ratio: Vector) -> tuple[Vector, Vector]:
-    """−du/dt = a B² + b: synchrotron, λ_s γ B², and inverse Compton on the microwave background.
-
-    The Klein–Nishina factor is the fit of Khangulyan, Aharonian & Kelner (2014) for a black body.
-    """
-    if not law.radiates:
-        return floats(0.0), floats(0.0)
-    momentum = law.momentum * ratio
-    lorentz = sqrt(1.0 + momentum * momentum)
-    if law.compton == 0:
-        return law.synchrotron * lorentz, floats(0.0)
-    recoil = law.klein_nishina * lorentz
-    z = recoil * (0.722 / 4.62)
-    decline = where(z < 1e-2, 1.0 - 0.5 * z, log(1.0 + z) / z) / (1.0 + recoil * (4.62 / 0.822))
-    return law.synchrotron * lorentz, law.compton * lorentz * decline
-
-
-@inline
-def log1p(z: Vector) -> Vector:
-    """Padé's ln(1 + z): good to 1e-4 for |z| < 0.15, and 4% at z = 2."""
-    return z * (6.0 + z) / (6.0 + 4.0 * z)
-
-
-@inline
-def cooled(law: Law, u: Vector, expansion: Vector, radiation: Vector, time: Vector) -> Vector:
-    """u after `time`, with the radiative rate falling in proportion to p on the way."""
-    adiabatic = expansion * time
-    if not law.radiates:
-        return u - adiabatic
-    return u - (adiabatic + log1p(radiation * time * (1.0 - 0.5 * adiabatic)))
+        drift, spread = drift * (1.0 + x), spread * shrink
+    return Local(drift, spread, Cooling(expansion, field_squared, density))

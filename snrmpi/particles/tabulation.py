@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import constants as cgs
 from ..medium import Medium
+from ..medium.coordinates import DIRECTION, NODES, ORIGIN, RemnantCoordinates
+from ..medium.density import cavity_density, gas_density
 from ..medium.diffusion import DiffusionLaw
-from ..medium.geometry import Geometry
-from ..medium.losses import radiates
 from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ENDLESS, INTERVALS, REGIONS, UPSTREAM
 from ..medium.regions import Region
-from .random import make_stream
+from .momentum_tables import MomentumTables
+from .random import Stream, make_stream
 from .steps import encounter
-from .tables import INTERFACE, REGION, Clock, Law, Smearing, Tables
+from .tables import DENSITY_UNIT, INTERFACE, REGION, ByMomentum, Clock, Smearing, Tables
 
 if TYPE_CHECKING:
     from ..config import Config, Species
+    from ..config.schema.config import Transport
+    from ..config.schema.flow import Flow
 
 # The step of Schure et al. (2010) on their tanh shock, in widths over the shock's speed.
 EULER_STEP = 0.36
@@ -32,75 +35,128 @@ def velocity_jump(regions: Sequence[Region], interface: int = 0) -> float:
     return float(-regions[interface].speed[0] - regions[interface + 1].speed[0])
 
 
-def euler_resolution(config: Config, shock_speed: float) -> tuple[float, float]:
+def euler_resolution(transport: Transport, flow: Flow, shock_speed: float) -> tuple[float, float]:
     """The smeared shock's width in cm and the time step in s."""
-    flow, transport = config.flow, config.transport
     width = flow.width if flow.kind == "planar_shock" else transport.shock_width
     return width, transport.time_step or transport.step_scale * EULER_STEP * width / shock_speed
 
 
-def make_tables(config: Config, medium: Medium, species: Species) -> Tables:
-    geometry, regions, duration = medium.geometry, medium.regions, medium.duration
-    law, middle = DiffusionLaw.of(config, species), medium.middle.shocks
-    to_output = medium.next_output - medium.end.time
-    clock = Clock(medium.previous_duration / duration, to_output / duration)
-    profile = np.zeros((REGIONS, INTERVALS + 1, 4), np.float32)
-    turning = np.zeros((REGIONS * config.particles.track_angle, INTERVALS + 1, 4), np.float32)
-    constants = np.zeros(REGIONS, REGION)
-    constants["far"] = ENDLESS if geometry.planar else 1.0
-    constants["far"][UPSTREAM] = medium.escape_place
-    constants["is_stretched"][UPSTREAM] = not geometry.planar
-    for index, region in enumerate(regions):
-        profile[index, :, 0] = region.speed / region.scale * duration
-        profile[index, :, 1] = region.spread
-        profile[index, :, 2] = region.divergence / 3 * duration
-        profile[index, :, 3] = region.field**2
-        diffusion = power = 0.0
-        if region.field[0] > 0:  # the cavity needs no κ
-            alignment = geometry.field.alignment(middle, index)
-            kappa, power = law.power_law(region.field[0], index, alignment)
-            diffusion = kappa * duration / region.scale[0] ** 2
-        constants["diffusion"][index], constants["index"][index] = diffusion, power
-        if len(turning):
-            turning[index, :, 0] = (region.scale * region.inverse_radius) ** 2
-            turning[index, :, 1:3] = diffusion, power
-    constants["is_uniform"] = (profile[:, 1:] == profile[:, :-1]).all(axis=(1, 2))
+@dataclass(frozen=True)
+class Tabulator:
+    """Makes one species' tables, epoch by epoch."""
 
-    return Tables(
-        profile.reshape(-1, 4),
-        turning.reshape(-1, 4),
-        constants,
-        _interfaces(geometry, regions, profile, constants, duration),
-        _law(config, species, duration),
-        _smearing(config, regions, duration),
-        make_stream(config.particles.seed, species.charge, species.mass_number, medium.number),
-        clock,
-        float(config.transport.step_scale),
-    )
+    diffusion: DiffusionLaw
+    by_momentum: MomentumTables
+    transport: Transport
+    flow: Flow
+    seed: int
+    track_angle: bool
+
+    @classmethod
+    def of(cls, config: Config, species: Species) -> Tabulator:
+        law, particles = DiffusionLaw.of(config, species), config.particles
+        by_momentum = MomentumTables(law, config.losses)
+        return cls(
+            law, by_momentum, config.transport, config.flow, particles.seed, particles.track_angle
+        )
+
+    def tables(self, medium: Medium) -> Tables:
+        duration, species = medium.duration, self.diffusion.species
+        profile = _profile(medium)
+        constants = self._constants(medium, profile)
+        density = _density(medium) if self.by_momentum.needs_density else profile[:0]
+        interfaces = _interfaces(medium, profile, constants, density)
+        behind = medium.regions[AMBIENT_SHELL].field[0] ** 2
+        shocked = density[AMBIENT_SHELL, 0, 0] if len(density) else 0.0
+        to_output = medium.next_output - medium.end.time
+        return Tables(
+            profile.reshape(-1, 4),
+            density.reshape(-1, 4),
+            (_turning(medium, constants) if self.track_angle else profile[:0]).reshape(-1, 4),
+            constants,
+            interfaces,
+            self.by_momentum.in_epoch(duration, behind, shocked),
+            self._smearing(medium.regions, duration),
+            make_stream(self.seed, species.charge, species.mass_number, medium.number),
+            Clock(medium.previous_duration / duration, to_output / duration),
+            float(self.transport.step_scale),
+        )
+
+    def _constants(self, medium: Medium, profile: np.ndarray) -> np.ndarray:
+        geometry, constants = medium.geometry, np.zeros(REGIONS, REGION)
+        constants["far"] = ENDLESS if geometry.planar else 1.0
+        constants["far"][UPSTREAM] = medium.escape_place
+        constants["is_stretched"][UPSTREAM] = not geometry.planar
+        constants["is_uniform"] = (profile[:, 1:] == profile[:, :-1]).all(axis=(1, 2))
+        for index, region in enumerate(medium.regions):
+            if region.field[0] > 0:  # the cavity needs no κ
+                alignment = geometry.field.alignment(medium.middle.shocks, index)
+                kappa, power = self.diffusion.power_law(region.field[0], index, alignment)
+                constants["diffusion"][index] = kappa * medium.duration / region.scale[0] ** 2
+                constants["index"][index] = power
+        return constants
+
+    def _smearing(self, regions: Sequence[Region], duration: float) -> Smearing:
+        if self.transport.scheme != "euler":
+            return Smearing(0.0, 0.0, 0.0, 0.0)
+        length, speed = float(regions[UPSTREAM].scale[0]), float(-regions[UPSTREAM].speed[0])
+        width, step = euler_resolution(self.transport, self.flow, speed)
+        downstream = float(regions[AMBIENT_SHELL].scale[0]) / length
+        jump = velocity_jump(regions) * duration / length
+        return Smearing(step / duration, width / length, downstream, jump)
 
 
-def _law(config: Config, species: Species, duration: float) -> Law:
-    rest_energy = species.mass * cgs.C**2
-    rate = cgs.SYNCHROTRON * duration
-    return Law(
-        momentum=config.particles.injection_energy(species) / rest_energy,
-        synchrotron=rate * config.losses.synchrotron,
-        compton=rate
-        * (8 * np.pi * cgs.RADIATION_CONSTANT * cgs.CMB_TEMPERATURE**4)
-        * config.losses.inverse_compton,
-        klein_nishina=4 * cgs.BOLTZMANN * cgs.CMB_TEMPERATURE / rest_energy,
-        true_speed=config.diffusion.true_speed and config.diffusion.kind == "bohm",
-        radiates=radiates(config.losses, species),
-    )
+def empty_tables() -> Tables:
+    """Of the types that the kernels take, for compiling them."""
+    rows = np.zeros((0, 4), np.float32)
+    regions, interfaces = np.zeros(REGIONS, REGION), np.zeros(REGIONS, INTERFACE)
+    rest = ByMomentum(rows, rows), Smearing(0.0, 0.0, 0.0, 0.0), Stream(0, 0, 0, 0), Clock(1.0, 1.0)
+    return Tables(rows, rows, rows, regions, interfaces, *rest, 1.0)
+
+
+def _new_table() -> np.ndarray:
+    return np.zeros((REGIONS, INTERVALS + 1, 4), np.float32)
+
+
+def _profile(medium: Medium) -> np.ndarray:
+    profile = _new_table()
+    for rows, region in zip(profile, medium.regions, strict=False):
+        rows[:, 0] = region.speed / region.scale * medium.duration
+        rows[:, 1] = region.spread
+        rows[:, 2] = region.divergence / 3 * medium.duration
+        rows[:, 3] = region.field**2
+    return profile
+
+
+def _turning(medium: Medium, constants: np.ndarray) -> np.ndarray:
+    turning = _new_table()
+    for rows, region, here in zip(turning, medium.regions, constants, strict=False):
+        rows[:, 0] = (region.scale * region.inverse_radius) ** 2
+        rows[:, 1:3] = here["diffusion"], here["index"]
+    return turning
+
+
+def _density(medium: Medium) -> np.ndarray:
+    """In the middle of the epoch."""
+    table, geometry = _new_table(), medium.geometry
+    coordinates = medium.coordinates(len(medium.snapshots) // 2)
+    if isinstance(coordinates, RemnantCoordinates):
+        coordinates = coordinates._replace(whole=geometry.is_whole(medium.end))
+    inside = np.clip(NODES, 1e-6, 1 - 1e-6)  # so that an end belongs to its own region
+    for index in range(len(medium.regions)):
+        x = inside / (1 - inside) if index == UPSTREAM else inside
+        radius = coordinates.radius(ORIGIN[index] + DIRECTION[index] * x)
+        if geometry.cavity and index == EJECTA_SHELL:
+            table[index, :, 0] = cavity_density(medium.middle) / DENSITY_UNIT
+        else:
+            table[index, :, 0] = gas_density(medium.middle, radius) / DENSITY_UNIT
+    return table
 
 
 def _interfaces(
-    geometry: Geometry,
-    regions: Sequence[Region],
-    profile: np.ndarray,
-    constants: np.ndarray,
-    duration: float,
+    medium: Medium, profile: np.ndarray, constants: np.ndarray, density: np.ndarray
 ) -> np.ndarray:
+    geometry, regions, duration = medium.geometry, medium.regions, medium.duration
     table, length = np.zeros(REGIONS - 1, INTERFACE), regions[UPSTREAM].scale[0]
     for interface in range(1 if geometry.planar else len(regions)):
         wall, (node, away) = table[interface], (-1, -1) if interface % 2 else (0, 1)
@@ -109,6 +165,7 @@ def _interfaces(
         jump = velocity_jump(regions, interface) * duration / (3 * length) if is_shock else 0.0
         wall["jump"] = max(jump, 0.0)
         wall["expansion"], wall["field_squared"] = profile[sides, node, 2:].mean(axis=0)
+        wall["density"] = density[sides, node, 0].mean() if len(density) else 0.0
         for name, index in zip(("outer", "inner"), sides, strict=False):
             drift, spread = profile[index, node, :2].tolist()
             _, _, far, stretch, _ = constants[index].item()
@@ -123,13 +180,3 @@ def _interfaces(
             residence = scale / max(abs(drift) * jump, 1 / ENDLESS**2)
             wall[name] = away * drift, away * spread, *gradients, scale, reach**-2, residence
     return table
-
-
-def _smearing(config: Config, regions: Sequence[Region], duration: float) -> Smearing:
-    if config.transport.scheme == "sharp":
-        return Smearing(0.0, 0.0, 0.0, 0.0)
-    length = float(regions[UPSTREAM].scale[0])
-    width, step = euler_resolution(config, float(-regions[UPSTREAM].speed[0]))
-    downstream = float(regions[AMBIENT_SHELL].scale[0]) / length
-    jump = velocity_jump(regions) * duration / length
-    return Smearing(step / duration, width / length, downstream, jump)

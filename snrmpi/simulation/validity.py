@@ -87,7 +87,7 @@ def _euler_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
     field, found = MagneticField(config.field, config.flow), {}
     for shocks in reversed(history):  # so that the earliest breach is the one reported
         speed = shocks.forward_speed
-        width, step = euler_resolution(config, speed)
+        width, step = euler_resolution(config.transport, config.flow, speed)
         when = f"at {shocks.time:.3g} s"
         if speed * step > width:
             found["advection"] = (

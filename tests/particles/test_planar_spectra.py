@@ -11,7 +11,7 @@ from snrmpi.flow import make_flow
 from snrmpi.medium import Medium
 from snrmpi.medium.geometry import Geometry
 from snrmpi.medium.numbering import AMBIENT_SHELL
-from snrmpi.particles.tabulation import make_tables
+from snrmpi.particles.tabulation import Tabulator
 from snrmpi.state import PARTICLE
 from tests.helpers.loss_limited import steady_shock_density
 from tests.helpers.solver import (
@@ -187,7 +187,7 @@ def euler_slope(step, count):
     records, finished = np.zeros(count, PARTICLE), []
     records["stream"], records["region"] = np.arange(count), AMBIENT_SHELL
     for number in range(20):
-        tables = make_tables(config, frozen_medium(steady, number, 5e7, 0), species)
+        tables = Tabulator.of(config, species).tables(frozen_medium(steady, number, 5e7, 0))
         records = move(records, tables)
         gone = (records["region"] == AMBIENT_SHELL) & (records["x"] > 30)  # e^−7.5 would return
         finished.append(records["u"][gone])

@@ -10,7 +10,7 @@ from snrmpi.flow import make_flow
 from snrmpi.medium import Medium, numbering
 from snrmpi.medium.geometry import Geometry
 from snrmpi.particles.places import coordinates
-from snrmpi.particles.tabulation import make_tables
+from snrmpi.particles.tabulation import Tabulator
 from snrmpi.simulation import schedule
 from snrmpi.state import PARTICLE
 from tests.helpers.solver import SIGMAS, TEV, assert_agrees, configure, frozen_medium, move
@@ -46,7 +46,7 @@ class StillGas:
         species = self.config.particles.species[0]
         for number in range(epochs):
             medium = frozen_medium(self.medium, number, time / epochs, epochs - 1 - number)
-            tables = make_tables(self.config, medium, species)
+            tables = Tabulator.of(self.config, species).tables(medium)
             adjust(tables)
             records = move(records, tables)
         return records, self.coordinates.radius(coordinates(records))

@@ -4,18 +4,41 @@ Given its two ends, a path is a Brownian bridge, whose chance and time of touchi
 known exactly. So a flight may last the whole epoch however near the shock it starts.
 """
 
+from typing import NamedTuple
+
 from ...jit import inline
 from ...medium.numbering import ESCAPED, UPSTREAM
 from ..lanes import Lanes, Outcome
-from ..random import FLIGHT, TURN_IN_FLIGHT, draw, exponential, random_sine, uniform
+from ..momentum import Diffusivity, cooled, diffusivity, loss_rate, loss_rates_at, momentum_at
+from ..random import FLIGHT, TURN_IN_FLIGHT, Words, draw, exponential, random_sine, uniform
 from ..simd import Vector, any_lane, clip, exp, floats, maximum, minimum, sqrt, where
-from ..tables import Tables, cooled, diffusivity, local, radiation_terms
-from .angle import turned
+from ..tables import Local, Tables, local
+from .angle import Place, turned
 
 # Limits on one flight, at a step scale of 1.
 REGION_SHARE = 0.25  # of the region's width, by diffusion or by drift
 CURVATURE_SHARE = 0.5  # of 1/spread, which is R/2 in a sphere
 COOLING_SHARE = 0.1  # of the cooling time
+
+
+class FreePath(NamedTuple):
+    """A flight as it would be without walls."""
+
+    start: Vector
+    end: Vector
+    time: Vector
+    variance: Vector
+    bend: Vector  # the shift of the bridge by a drift or a D that changes on the way, times x
+    fading: Vector  # the share of D that cooling takes by half time
+    spare_normal: Vector  # |ξ| σ/√2 for a normal ξ that is independent of the end
+
+
+class Path(NamedTuple):
+    """A flight up to the first wall that it touches."""
+
+    end: Vector
+    time: Vector
+    mean_place: Vector
 
 
 @inline
@@ -39,63 +62,82 @@ def _touching_time(start: Vector, end: Vector, normal: Vector, choice: Vector) -
 
 
 @inline
-def fly(tables: Tables, lanes: Lanes, region: int) -> Outcome:
-    x, far, ratio = lanes.x, floats(tables.regions[region].far), exp(lanes.u)
-    diffusion, index = diffusivity(tables, region, lanes.u, ratio)
-    synchrotron, compton = radiation_terms(tables.law, ratio)
-    drift, spread, expansion, field_squared = local(tables, region, x)
-    cooling = expansion + synchrotron * field_squared + compton
+def _duration(
+    tables: Tables, far: float, here: Local, diffusion: Vector, cooling: Vector
+) -> Vector:
+    """The longest flight that the limits allow. `cooling` is −du/dt."""
+    per_width = floats(1 / (REGION_SHARE * far))
+    tightness = maximum(abs(here.spread) * (1 / CURVATURE_SHARE), per_width)
+    fastest = maximum(2.0 * diffusion * tightness * tightness, abs(here.drift) * per_width)
+    return tables.step_scale / maximum(fastest, abs(cooling) * (1 / COOLING_SHARE))
 
-    per_width = floats(1 / (REGION_SHARE * tables.regions[region].far))
-    tightness = maximum(abs(spread) * (1 / CURVATURE_SHARE), per_width)
-    fastest = maximum(2.0 * diffusion * tightness * tightness, abs(drift) * per_width)
-    fastest = maximum(fastest, abs(cooling) * (1 / COOLING_SHARE))
-    step = minimum(tables.step_scale / fastest, lanes.time_left)
 
-    # Heun's method, with D taken halfway through the cooling.
-    fading = 0.5 * index * cooling * step
-    diffusion = diffusion * (1.0 - fading)
-    variance = 2.0 * diffusion * step
-    words = draw(tables.stream, lanes, lanes.draws, FLIGHT)
-    radius, sine = sqrt(2.0 * variance * exponential(words[0])), random_sine(words[1])
-    advance = (drift + diffusion * spread) * step
+@inline
+def _free_path(
+    tables: Tables,
+    region: int,
+    x: Vector,
+    here: Local,
+    law: Diffusivity,
+    cooling: Vector,
+    time: Vector,
+    words: Words,
+) -> FreePath:
+    """Heun's method, with D taken halfway through the cooling."""
+    fading = 0.5 * law.slope * cooling * time
+    diffusion = law.value * (1.0 - fading)
+    variance = 2.0 * diffusion * time
+    radius, sine = sqrt(2.0 * variance * exponential(words.first)), random_sine(words.second)
+    advance = (here.drift + diffusion * here.spread) * time
     leap = advance + radius * sine
-    drift, spread, _, _ = local(tables, region, clip(x + leap, 0.0, far))
-    correction = 0.5 * ((drift + diffusion * spread) * step - advance)
-    arrival = x + (leap + correction)
+    there = local(tables, region, clip(x + leap, 0.0, floats(tables.regions[region].far)))
+    correction = 0.5 * ((there.drift + diffusion * there.spread) * time - advance)
+    # Left out, the bend would bias the chance of returning to the shock, and so the slope, at
+    # first order in the step.
+    bend = advance * (correction * leap / (leap * leap + 0.1 * variance) + fading)
+    spare_normal = radius * sqrt(0.5 * maximum(1.0 - sine * sine, 0.0))
+    return FreePath(x, x + (leap + correction), time, variance, bend, fading, spare_normal)
 
-    # Only the wall that is likelier to be touched is tested.
-    to_far = (far - x) * (far - arrival) < x * arrival
+
+@inline
+def _up_to_wall(free: FreePath, far: Vector, words: Words) -> Path:
+    """Only the wall that is likelier to be touched is tested."""
+    to_far = (far - free.start) * (far - free.end) < free.start * free.end
     wall, away = where(to_far, far, 0.0), where(to_far, -1.0, 1.0)
-    start, end = abs(x - wall), away * (arrival - wall)
+    start, end = abs(free.start - wall), away * (free.end - wall)
     crossed = end <= 0.0
     end = abs(end)
-    # A drift or a D that changes on the way bends the bridge. Left out, that would bias the
-    # chance of returning to the shock, and so the slope, at first order in the step.
-    bend = advance * (correction * leap / (leap * leap + 0.1 * variance) + fading)
-    inverse_length = _inverse_length(start + end, variance)
-    straightened = end * (1.0 - where(crossed, -away, away) * bend * inverse_length)
+    inverse_length = _inverse_length(start + end, free.variance)
+    straightened = end * (1.0 - where(crossed, -away, away) * free.bend * inverse_length)
     straightened = maximum(straightened, 0.0)
-    exponent = 2.0 * start * straightened / variance
+    exponent = 2.0 * start * straightened / free.variance
     chance = exp(-exponent)
-    touched = crossed | (uniform(words[2]) < chance)
+    touched = crossed | (uniform(words.third) < chance)
 
-    # Losses are taken at the path's mean place, which bulges away from the wall.
-    bulge = 0.5 * variance * inverse_length * chance * (1.0 + 0.55 * minimum(exponent, 80.0))
-    middle = 0.5 * (start + end) + bulge
+    # A path that does not touch the wall bulges away from it.
+    bulge = 0.5 * free.variance * inverse_length * chance * (1.0 + 0.55 * minimum(exponent, 80.0))
+    arrival, time, middle = free.end, free.time, 0.5 * (start + end) + bulge
     if any_lane(touched):
-        normal = radius * sqrt(0.5 * maximum(1.0 - sine * sine, 0.0))
-        share = _touching_time(start, straightened, normal, uniform(words[3]))
-        lived = variance * share
+        share = _touching_time(start, straightened, free.spare_normal, uniform(words.fourth))
+        lived = free.variance * share
         middle = where(touched, 0.5 * (start + lived * _inverse_length(start, lived)), middle)
-        step = where(touched, step * share * (1.0 - fading * (1.0 - share)), step)
+        time = where(touched, time * share * (1.0 - free.fading * (1.0 - share)), time)
         arrival = where(touched, wall, arrival)
-    middle = where(to_far, far - middle, middle)
-    _, _, expansion, field_squared = local(tables, region, middle)
-    u = cooled(tables.law, lanes.u, expansion, synchrotron * field_squared + compton, step)
+    return Path(clip(arrival, 0.0, far), time, where(to_far, far - middle, middle))
 
-    arrival = clip(arrival, 0.0, far)
-    mu = turned(tables, lanes, (lanes.region, arrival, lanes.u), step, TURN_IN_FLIGHT)
-    escaped = (lanes.region == UPSTREAM) & (arrival >= far)
-    ends_in = where(escaped, ESCAPED, lanes.region)
-    return Outcome(arrival, ends_in, u, mu, lanes.time_left - step, lanes.draws + 1)
+
+@inline
+def fly(tables: Tables, lanes: Lanes, region: int) -> Outcome:
+    far, here = tables.regions[region].far, local(tables, region, lanes.x)
+    law = diffusivity(tables, region, momentum_at(tables, lanes.u))
+    rates = loss_rates_at(tables, lanes.u)
+    cooling = here.cooling.expansion + loss_rate(rates, here.cooling)
+    time = minimum(_duration(tables, far, here, law.value, cooling), lanes.time_left)
+
+    words = draw(tables.stream, lanes, lanes.draws, FLIGHT)
+    free = _free_path(tables, region, lanes.x, here, law, cooling, time, words)
+    path = _up_to_wall(free, floats(far), words)
+    u = cooled(tables, lanes.u, rates, local(tables, region, path.mean_place).cooling, path.time)
+    mu = turned(tables, lanes, Place(lanes.region, path.end, lanes.u), path.time, TURN_IN_FLIGHT)
+    ends_in = where((lanes.region == UPSTREAM) & (path.end >= far), ESCAPED, lanes.region)
+    return Outcome(path.end, ends_in, u, mu, lanes.time_left - path.time, lanes.draws + 1)
