@@ -24,8 +24,8 @@ def _draw_only(records: np.ndarray, sink: np.ndarray) -> None:
         for start in range(0, IN_WORKSPACE, simd.WIDTH):
             stream, step = random.Stream(1, 0, 0, epoch), particles.draws + start
             words = random.draw(stream, particles, step, random.FLIGHT)
-            normal = simd.sqrt(random.exponential(words[0])) * random.random_sine(words[1])
-            total = normal + random.uniform(words[2]) + random.uniform(words[3])
+            normal = simd.sqrt(random.exponential(words.first)) * random.random_sine(words.second)
+            total = normal + random.uniform(words.third) + random.uniform(words.fourth)
             simd.store_floats(sink, start, total)
 
 

@@ -15,9 +15,9 @@ from ..medium.diffusion import DiffusionLaw
 from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ENDLESS, INTERVALS, REGIONS, UPSTREAM
 from ..medium.regions import Region
 from .momentum_tables import MomentumTables
-from .random import Stream, make_stream
+from .random import make_stream
 from .steps import encounter
-from .tables import DENSITY_UNIT, INTERFACE, REGION, ByMomentum, Clock, Smearing, Tables
+from .tables import DENSITY_UNIT, INTERFACE, REGION, Clock, Smearing, Tables
 
 if TYPE_CHECKING:
     from ..config import Config, Species
@@ -104,14 +104,6 @@ class Tabulator:
         downstream = float(regions[AMBIENT_SHELL].scale[0]) / length
         jump = velocity_jump(regions) * duration / length
         return Smearing(step / duration, width / length, downstream, jump)
-
-
-def empty_tables() -> Tables:
-    """Of the types that the kernels take, for compiling them."""
-    rows = np.zeros((0, 4), np.float32)
-    regions, interfaces = np.zeros(REGIONS, REGION), np.zeros(REGIONS, INTERFACE)
-    rest = ByMomentum(rows, rows), Smearing(0.0, 0.0, 0.0, 0.0), Stream(0, 0, 0, 0), Clock(1.0, 1.0)
-    return Tables(rows, rows, rows, regions, interfaces, *rest, 1.0)
 
 
 def _new_table() -> np.ndarray:
