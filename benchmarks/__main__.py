@@ -6,10 +6,11 @@ import platform
 import numba
 import numpy as np
 
-from . import accuracy, cost, scaling, time_to_accuracy, variance
+from . import accuracy, cost, scaling, start_up, time_to_accuracy, variance
 
 SECTIONS = {
     "cost": cost.report,
+    "start-up": start_up.report,
     "time-to-accuracy": time_to_accuracy.report,
     "variance": variance.report,
     "growth": scaling.report_growth,

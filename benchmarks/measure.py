@@ -1,5 +1,7 @@
 """Timed runs, in this process and from launch to exit, and tables of the results."""
 
+import compileall
+import functools
 import os
 import subprocess
 import sys
@@ -13,7 +15,7 @@ import numpy as np
 from snrmpi import jit
 from snrmpi.config import Config
 from snrmpi.storage import read_results
-from tests.helpers.processes import launcher
+from tests.helpers.processes import ROOT, launcher
 from tests.helpers.solver import INPUTS, simulate
 
 # A child starts with its parent's peak memory, so a small parent in between reports it.
@@ -30,9 +32,21 @@ class Launch(NamedTuple):
     timings: dict[str, float]
     checkpoint_bytes: int
 
+    @property
+    def shared_seconds(self) -> float:
+        """The work that ranks divide among them."""
+        return self.timings["stepping"] + self.timings["tallies"]
+
+
+@functools.cache
+def compile_bytecode() -> None:
+    """As pip does for an installed package. A checkout has none under PYTHONDONTWRITEBYTECODE."""
+    compileall.compile_dir(ROOT / "snrmpi", quiet=1)
+
 
 def launch(*overrides: str, ranks: int = 1, env: dict[str, str] | None = None) -> Launch:
     """ism_kB10, as a user runs it."""
+    compile_bytecode()
     with tempfile.TemporaryDirectory() as folder:
         command = [*launcher(ranks), sys.executable, "-m", "snrmpi", str(INPUTS / "ism_kB10.yaml")]
         command += ["--output", folder, *(f"--set={override}" for override in overrides)]

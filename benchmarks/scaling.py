@@ -84,13 +84,9 @@ def _crowd(ranks: int) -> Crowd:
     return Crowd(ranks, work[:, 0].mean(), busiest[0], busiest[1], found["sums"], found["bytes"])
 
 
-def _shared(run: Launch) -> float:
-    return run.timings["stepping"] + run.timings["tallies"]
-
-
 def _project(alone: list[Launch], crowd: Crowd) -> None:
-    shared = min(map(_shared, alone))
-    serial = min(run.seconds - _shared(run) - run.timings["checkpoint"] for run in alone)
+    shared = min(run.shared_seconds for run in alone)
+    serial = min(run.seconds - run.shared_seconds - run.timings["checkpoint"] for run in alone)
     rows = []
     for ranks in (256, 4096):
         per_rank = 1e9 / ranks / 1e6  # in units of the measured run

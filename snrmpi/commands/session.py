@@ -82,6 +82,7 @@ class Session:
         self.comm = solo()
         self.stop = StopRequests()
         self.stop.catch_signals()
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
 
     def join(self) -> Communicator:
         self.comm = world()

@@ -139,7 +139,7 @@ def _value(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[objec
     elif isinstance(value, EnumMeta):
         yield repr(dict(value.__members__))
     elif isinstance(value, type) and hasattr(value, "_fields"):
-        yield value.__qualname__, vars(value).get("_fields")
+        yield value.__qualname__, getattr(value, "_fields", None)
         yield from _value(value.__new__.__defaults__, names, seen)
     else:
         yield from _other(value, seen)

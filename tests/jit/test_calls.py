@@ -1,6 +1,9 @@
 """Arguments and results on their way between Python and a kernel."""
 
+import importlib.util
+import re
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +11,7 @@ import pytest
 
 from snrmpi import jit
 from snrmpi.jit import fingerprint
+from snrmpi.particles import simd
 from snrmpi.state import PARTICLE
 
 LIMIT = 3
@@ -103,3 +107,12 @@ def test_the_key_follows_constants_and_callees(monkeypatch):
     assert [old == new for old, new in zip(before, keys(), strict=True)] == [False, True]
     monkeypatch.setitem(globals(), "same", limited)
     assert keys()[1] != before[1]
+
+
+def test_intrinsics_use_nothing_of_ours_from_outside_their_folder():
+    """The cache is keyed on that folder alone."""
+    modules = {each.intrinsic_module for each in vars(simd).values() if type(each) is jit.Intrinsic}
+    assert modules
+    for module in modules:
+        source = Path(importlib.util.find_spec(module).origin).read_text()
+        assert not re.search(r"(from|import) (\.\.|snrmpi)", source), module
