@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import astropy.units as u
 import numpy as np
 
-from ..config import Config, parse_config
+from ..config import Config, Species, parse_config
 from ..errors import InputError
-from ..spectra import PAPER_SLOPE
+from ..spectra import PAPER_SLOPE, cutoff_energy, places
+from ..spectra.estimates import Slope, e_max_of
 from ..state import Dataset
 from ..storage import read_results
-from .spectrum import Spectrum, scaled_e_max
+from .spectrum import Measurement, Spectrum
 
-_SPECTRA = {"volume": "spectrum", "shock": "shock_spectrum", "escaped": "escaped_spectrum"}
 _MATCH = 0.01  # how closely a time or a distance must name one that was stored
 _unit = cache(u.Unit)  # parsing a unit takes far longer than reading a dataset
 
@@ -82,52 +82,58 @@ class Results(Mapping[str, u.Quantity]):
             raise InputError(f"{self.name} has not reached its first output yet")
         return len(self.times) - 1 if time is None else self._find(self.times, time, "output")
 
+    @property
+    def warnings(self) -> list[str]:
+        """Where the run has left the range in which its model holds."""
+        return str(self.attributes.get("warnings", "")).splitlines()
+
     def injection_energy(self, species: str) -> u.Quantity:
         """pc of this species at injection."""
-        if species not in self.species:
-            known = ", ".join(self.species)
-            raise InputError(f"{self.name} has no species {species!r}, only {known}")
-        particles = self.config.particles
-        energy = particles.injection_energy(particles.species[self.species.index(species)])
-        return (energy * u.erg).to(u.TeV)
+        return (self.config.particles.injection_energy(self._species(species)) * u.erg).to(u.TeV)
 
     def spectrum(
         self, species: str, time: u.Quantity | None = None, where: str | u.Quantity = "volume"
     ) -> Spectrum:
-        """The spectrum in the whole "volume", at the "shock", or of what has "escaped".
+        """The spectrum in the whole "volume", at the "shock", or at one of `output.distances`.
 
-        `where` may also be one of the input's `output.distances`. At the shock and at a
-        distance the weight is per cm.
+        With an escape boundary, the volume's divides into what has "escaped" and what is still
+        "confined". At the shock and at a distance the weight is per cm.
         """
-        injection_energy = self.injection_energy(species)
+        given = self._species(species)
         index: tuple[int, ...] = (self.output(time),)
+        known = [place for place in places.TITLES if f"{species}/{places.DATASETS[place]}" in self]
         if isinstance(where, u.Quantity):
-            name = "distance_spectrum"
             distances = self.get("distances", [] * u.cm).to(u.pc)
-            index += (self._find(distances, where, "spectrum"),)
-        elif where in _SPECTRA and f"{species}/{_SPECTRA[where]}" in self:
-            name = _SPECTRA[where]
-        else:
-            known = ", ".join(key for key in _SPECTRA if f"{species}/{_SPECTRA[key]}" in self)
-            raise InputError(f"{self.name} has no {where!r} spectrum, only {known}")
-        batches = self.get(f"{species}/batch_{name}")
+            index, where = (*index, self._find(distances, where, "spectrum")), "distance"
+        elif where not in known:
+            raise InputError(f"{self.name} has no {where!r} spectrum, only {', '.join(known)}")
+        sample = places.stored_sample(self.config, self._datasets, given, where, index)
+        unit = _unit(self._datasets[f"{species}/{places.DATASETS[where]}"].units)
         return Spectrum(
             self["energy_edges"].to(u.TeV),
-            self[f"{species}/{name}"][index],
-            self[f"{species}/{name}_error"][index],
-            injection_energy,
-            None if batches is None else batches[index],
+            sample.weight * unit,
+            sample.error * unit,
+            self.injection_energy(species),
+            None if sample.batches is None else sample.batches * unit,
         )
 
+    def cutoff_place(self, species: str) -> str:
+        """The `where` of the spectrum on which `cutoff_energy` is measured."""
+        return places.cutoff_place(self.config, self._datasets, self._species(species))
+
+    def cutoff_energy(self, species: str, time: u.Quantity | None = None) -> Measurement:
+        """The summary's cut-off: of electrons at the shock, and of nuclei that have not escaped."""
+        return self.spectrum(species, time, self.cutoff_place(species)).cutoff_energy()
+
+    def cutoff_history(self, species: str) -> tuple[u.Quantity, u.Quantity]:
+        """Finely spaced times, and the cut-off in the whole volume at each."""
+        return self._history(species, cutoff_energy)
+
     def e_max_history(
-        self, species: str, slope: float | Literal["own"] = PAPER_SLOPE
+        self, species: str, slope: Slope = PAPER_SLOPE
     ) -> tuple[u.Quantity, u.Quantity]:
         """Finely spaced times, and E_max in the whole volume at each (see `Spectrum.e_max`)."""
-        unit = self.injection_energy(species)
-        edges = (self["energy_edges"] / unit).to_value(u.one)
-        history = self[f"{species}/history_spectrum"].value
-        energies = np.array([scaled_e_max(edges, weight, slope) for weight in history])
-        return self[f"{species}/history_time"].to(u.yr), energies * unit
+        return self._history(species, partial(e_max_of, slope=slope))
 
     def shock(self, name: str, time: u.Quantity) -> u.Quantity:
         """A history under shocks/, such as "forward_radius", at any times; NaN outside it."""
@@ -138,6 +144,20 @@ class Results(Mapping[str, u.Quantity]):
         known = self["shocks/time"]
         inside = (time >= known[0] * (1 - 1e-12)) & (time <= known[-1] * (1 + 1e-12))
         return np.where(inside, np.interp(time, known, values), np.nan)
+
+    def _species(self, name: str) -> Species:
+        if name not in self.species:
+            known = ", ".join(self.species)
+            raise InputError(f"{self.name} has no species {name!r}, only {known}")
+        return self.config.particles.species[self.species.index(name)]
+
+    def _history(
+        self, species: str, measure: Callable[[np.ndarray, np.ndarray, float], np.ndarray]
+    ) -> tuple[u.Quantity, u.Quantity]:
+        injected = self.injection_energy(species).to_value(u.TeV)
+        edges, spectra = self["energy_edges"].to_value(u.TeV), self[f"{species}/history_spectrum"]
+        energies = measure(edges, spectra.value, injected) if len(spectra) else np.zeros(0)
+        return self[f"{species}/history_time"].to(u.yr), energies * u.TeV
 
     def _find(self, stored: u.Quantity, wanted: u.Quantity, what: str) -> int:
         miss = abs(stored - wanted)

@@ -2,21 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import astropy.units as u
 import numpy as np
 
 from .. import spectra
+from ..spectra.estimates import Estimate, Sample, Slope, e_max_of
+from .cutoff import fit_cutoff
 
 
-class Measurement(NamedTuple):
-    """A value and its standard error. Either is NaN where the data do not define it."""
-
+class _Pair(NamedTuple):
     value: u.Quantity
     error: u.Quantity
+
+
+class Measurement(_Pair):
+    """A value and its standard error, which unpack as a pair.
+
+    Either is NaN where the data do not define it. `note` then says why, and otherwise says what
+    to beware of, if anything. `starved` is set if it rests on too few families of particles.
+    """
+
+    note = ""
+    starved = False
+
+    def __repr__(self) -> str:
+        note = f", note={self.note!r}" if self.note else ""
+        return f"Measurement(value={self.value!r}, error={self.error!r}{note})"
+
+
+def _with_unit(estimate: Estimate, unit: u.UnitBase) -> Measurement:
+    found = Measurement(estimate.value * unit, estimate.error * unit)
+    found.note, found.starved = estimate.note, estimate.starved
+    return found
 
 
 class Cutoff(NamedTuple):
@@ -33,7 +53,8 @@ class Spectrum:
 
     `batches` are independent parts that sum to `weight`. Bins are correlated, because the
     clones of one particle land in many, so the error of a measure comes from repeating it on
-    halves of the batches. Without batches that error is NaN.
+    halves of the batches. Without batches that error is NaN. Batches that are all alike stand
+    for a solution on a grid, and a measure's error is then the most that `error` allows.
     """
 
     edges: u.Quantity
@@ -58,26 +79,26 @@ class Spectrum:
 
     def weight_above(self, energy: u.Quantity) -> Measurement:
         """The weight in the bins above `energy`; a bin that it cuts counts in part."""
-        log_edges = np.log(self._edges)
-        above = np.diff(np.maximum(log_edges, np.log(self._scaled(energy)))) / np.diff(log_edges)
-        return self._measure(lambda weight: above @ weight, self.weight.unit)[0]
+        return _with_unit(self._sample.weight_above(self._plain(energy)), self.weight.unit)
 
     def slope(self, low: u.Quantity | None = None, high: u.Quantity | None = None) -> Measurement:
         """q of dN/dE ∝ E^−q, by default between 2 and 6 times the injection energy."""
-        start = spectra.SLOPE_RANGE[0] if low is None else self._scaled(low)
-        end = spectra.SLOPE_RANGE[1] if high is None else self._scaled(high)
-        if not start < end:
-            raise ValueError("the range of the fit must run from low to high")
-        edges = self._edges
-        return self._measure(lambda weight: spectra.slope(edges, weight, start, end), u.one)[0]
+        ends = (None if end is None else self._plain(end) for end in (low, high))
+        return _with_unit(self._sample.slope(*ends), u.one)
 
-    def e_max(self, slope: float | Literal["own"] = spectra.PAPER_SLOPE) -> Measurement:
+    def cutoff_energy(self) -> Measurement:
+        """Where the spectrum has fallen to 1/e of the power law that it follows below there.
+
+        It assumes no slope, and does not depend on an injection energy that lies well below it.
+        """
+        return _with_unit(self._sample.cutoff_energy(), self.edges.unit)
+
+    def e_max(self, slope: Slope = spectra.PAPER_SLOPE) -> Measurement:
         """Where E^slope dN/dE has fallen to 1/e of its value at e^0.7 times the injection energy.
 
         The default slope is that of Schure et al. (2010); "own" takes the spectrum's own.
         """
-        edges = self._edges
-        return self._measure(lambda weight: scaled_e_max(edges, weight, slope), self._unit)[0]
+        return _with_unit(self._sample.e_max(slope), self.edges.unit)
 
     def cutoff(
         self,
@@ -91,71 +112,32 @@ class Spectrum:
         hundred times below its low-energy power law. Real cut-offs only roughly have this
         shape, so α depends on the range.
         """
-        from .cutoff import fit_cutoff  # scipy is slow to import
-
-        edges = self._edges
-        start = spectra.SLOPE_RANGE[0] if low is None else self._scaled(low)
-        end = self._end_of_cutoff() if high is None else self._scaled(high)
+        sample = self._sample
+        edges, injected = sample.edges, sample.injection_energy
+        start = spectra.SLOPE_RANGE[0] * injected if low is None else self._plain(low)
+        if high is None:
+            end = float(e_max_of(edges, sample.weight, injected, "own", fall=100))
+        else:
+            end = self._plain(high)
+        energy, alpha, index = sample.fitted(
+            lambda rows: fit_cutoff(edges, rows, start, end, slope)
+        )
         return Cutoff(
-            *self._measure(
-                lambda weight: fit_cutoff(edges, weight, start, end, slope),
-                self._unit,
-                u.one,
-                u.one,
-            )
+            _with_unit(energy, self.edges.unit), _with_unit(alpha, u.one), _with_unit(index, u.one)
         )
 
     @property
-    def _unit(self) -> u.Quantity:
-        return self.injection_energy.to(self.edges.unit)
+    def _sample(self) -> Sample:
+        unit = self.weight.unit
+        return Sample(
+            self.edges.value,
+            self.weight.value,
+            self.error.to_value(unit),
+            self._plain(self.injection_energy),
+            None if self.batches is None else self.batches.to_value(unit),
+        )
 
-    @property
-    def _edges(self) -> np.ndarray:
-        return (self.edges / self._unit).value
-
-    def _scaled(self, energy: u.Quantity) -> float:
+    def _plain(self, energy: u.Quantity) -> float:
         if not energy > 0 * u.eV:
             raise ValueError(f"an energy must be positive, not {energy}")
-        return (energy / self.injection_energy).to_value(u.one)
-
-    def _end_of_cutoff(self) -> float:
-        edges, weight = self._edges, self.weight.value
-        slope = spectra.slope(edges, weight, *spectra.SLOPE_RANGE)
-        return spectra.e_max(edges, weight, 1, slope, fall=100)
-
-    def _measure(
-        self, measure: Callable[[np.ndarray], float | np.ndarray], *units: u.Quantity
-    ) -> list[Measurement]:
-        values = np.atleast_1d(measure(self.weight.value))
-        errors = np.full(len(values), np.nan)
-        if self.batches is not None and np.isfinite(values).all():
-            halves = _half_samples(self.batches.to_value(self.weight.unit))
-            shifts = np.array([np.atleast_1d(measure(half)) - values for half in halves])
-            defined = np.isfinite(shifts).all(axis=1)
-            if defined.mean() >= 0.75:
-                errors = np.sqrt(np.mean(shifts[defined] ** 2, axis=0))
-        return [
-            Measurement(value * unit, error * unit)
-            for value, error, unit in zip(values, errors, units, strict=True)
-        ]
-
-
-def scaled_e_max(edges: np.ndarray, weight: np.ndarray, slope: float | Literal["own"]) -> float:
-    """E_max, with it and the edges in units of the injection energy."""
-    if slope == "own":
-        return spectra.e_max(edges, weight, 1, spectra.slope(edges, weight, *spectra.SLOPE_RANGE))
-    return spectra.e_max(edges, weight, 1, float(slope))
-
-
-def _half_samples(batches: np.ndarray) -> np.ndarray:
-    """Twice the sum over half of the batches, for a balanced set of halves.
-
-    These scatter about the whole as the whole does about the truth (balanced repeated
-    replication). Unlike the jackknife, that also holds for a measure with kinks, such as E_max.
-    """
-    from scipy.linalg import hadamard
-
-    count = len(batches)
-    signs = hadamard(1 << (count - 1).bit_length())[1:, :count]
-    kept = 1 + signs
-    return (kept * count / kept.sum(axis=1, keepdims=True)) @ batches
+        return float(energy.to_value(self.edges.unit))
