@@ -119,6 +119,7 @@ class Recorder:
             description = f"Wall-clock time of the latest job, on rank 0: {name}"
             datasets[f"timings/{name}"] = Dataset(np.array(seconds), "s", description)
         attributes = {"input": self._input, "ranks": self._comm.size, "mpi": self._comm.library}
+        attributes["warnings"] = "\n".join(simulation.warnings)
         self._folder.require_signed()
         write_results(self._folder.path / RESULTS, attributes, datasets)
         return True

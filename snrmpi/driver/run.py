@@ -74,7 +74,8 @@ def run(
             log.say(f"Checkpoint: {folder.path / CHECKPOINT}. Go on with --restart.")
             return Outcome.STOPPED
         if comm.is_root:
-            log.say(closing_summary(config, simulation.results(), recorder.timings(simulation)))
+            timings = recorder.timings(simulation)
+            log.say(closing_summary(config, simulation.results(), simulation.warnings, timings))
         log.say(f"Results: {folder.path / RESULTS}")
         return Outcome.FINISHED
 

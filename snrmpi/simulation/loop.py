@@ -53,7 +53,8 @@ class Simulation:
             config.particles, config.flow, plan, stored.get("mass_range")
         )
         self.cosmic_rays = make_cosmic_rays(config, source, plan, state, comm, self.stopwatch)
-        self._progress, self._validity = Progress(plan, source), Validity(config, plan)
+        self._progress = Progress(plan, source)
+        self._validity = Validity(config, plan, source.is_normalised, stored.get("warnings"))
         self._outputs = Outputs(config, self._flow, self._geometry, source, self.cosmic_rays)
         recorded = (
             within("ledger", stored)
@@ -100,6 +101,7 @@ class Simulation:
     def state(self) -> RunState:
         shared = {"shocks": np.array(self._history), "mass_range": self._source.mass_range}
         shared |= under("hydro", self._now.state) | under("ledger", self._records.arrays())
+        shared["warnings"] = self._validity.state()
         particles = {}
         for name, each in self.cosmic_rays.items():
             arrays, particles[name] = each.state()

@@ -2,120 +2,135 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..constants import EV, SYNCHROTRON, YEAR
+from ..constants import ELECTRON_MASS, ELEMENTARY_CHARGE, EV, C
+from ..cosmic_rays.bins import energy_edges
 from ..cosmic_rays.interface import Tally
+from ..display import ENERGY, TIME, number, quantity
 from ..flow import Shocks
 from ..medium import Medium
-from ..medium.diffusion import DiffusionLaw
-from ..medium.field import MagneticField
-from ..medium.losses import radiates
-from ..medium.numbering import UPSTREAM
-from ..particles.tabulation import euler_resolution
+from .flow_validity import flow_warnings
 
 if TYPE_CHECKING:
     from ..config import Config
 
 TEST_PARTICLE_SHARE = 0.1
-MANY_COOLING_TIMES = 1000
+RADIO_BAND = 1e9  # Hz
+GAMMA_RAY_BAND = 3e9 * EV  # nuclei injected below this pc a nucleon give all of the GeV band
 
 
 class Validity:
-    """Every rank finds the same warnings."""
+    """Every rank finds the same warnings. Each kind is given once, and outlives a restart."""
 
-    def __init__(self, config: Config, plan: Sequence[Shocks]) -> None:
-        self.warnings = flow_warnings(config, plan)
-        self._overloaded = False
+    def __init__(
+        self, config: Config, plan: Sequence[Shocks], normalised: bool, stored: np.ndarray | None
+    ) -> None:
+        """`stored` is the `state` of a run that is resumed."""
+        self._config, self._edges = config, energy_edges(config)
+        self._shines = normalised and config.geometry == "spherical"
+        self._planned = flow_warnings(config, plan)
+        self._found: dict[str, str] = {} if stored is None else json.loads(stored.tobytes())
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._planned, *self._found.values()]
+
+    def warn(self, kind: str, text: str | None) -> None:
+        """Keep the first text of each kind."""
+        if text:
+            self._found.setdefault(kind, text)
+
+    def state(self) -> np.ndarray:
+        return np.frombuffer(json.dumps(self._found).encode(), np.uint8)
 
     def check_epoch(
         self, medium: Medium, tallies: Mapping[str, Tally], energy_share: float
     ) -> None:
-        if energy_share > TEST_PARTICLE_SHARE and not self._overloaded:
-            self._overloaded = True
-            self.warnings.append(energy_warning(energy_share, medium.end.time))
+        when = quantity(TIME, medium.end.time)
+        feedback = getattr(self._config, "feedback", None)
+        if not (feedback and feedback.pressure):
+            self._check_energy(energy_share, when)
+        if medium.ends_on_output:
+            beyond = [name for name in tallies if passes_top(self._edges, tallies[name].spectrum)]
+            self.warn("top bin", top_bin_warning(beyond, self._edges[-1], when))
+            if self._shines and any(tally.spectrum.any() for tally in tallies.values()):
+                self._check_photon_bands(medium.geometry.field.downstream(medium.end), when)
+
+    def _check_energy(self, share: float, when: str) -> None:
+        if share > TEST_PARTICLE_SHARE:
+            self.warn(
+                "test particles",
+                f"cosmic rays pass {TEST_PARTICLE_SHARE:.0%} of the explosion energy by {when}. "
+                "They would then change the flow, so they are not test particles: inject fewer, or "
+                "set feedback.pressure",
+            )
+        if share > 1:
+            self.warn(
+                "energy budget",
+                f"cosmic rays hold more than the whole explosion energy by {when}, which is "
+                "impossible: the spectra from then on are far too high",
+            )
+
+    def _check_photon_bands(self, field: float, when: str) -> None:
+        particles = self._config.particles
+        for species in particles.species:
+            energy = particles.injection_energy(species)
+            if species.mass_number == 0:
+                self.warn("radio band", radio_warning(energy, field, when))
+            elif energy / species.mass_number > GAMMA_RAY_BAND:
+                self.warn(
+                    "gamma-ray band",
+                    f"gamma rays below about {quantity(ENERGY, energy / species.mass_number)} need "
+                    "nuclei below the injection energy, so that band is incomplete; for all of it, "
+                    "set particles.injection.energy to 1 GeV or less",
+                )
 
 
-def cooling_time(shocks: Shocks) -> float:
-    """Of freshly shocked gas, in s, for a cooling function ∝ 1/T: it goes as V⁴/n.
+def passes_top(edges: np.ndarray, spectrum: np.ndarray) -> bool:
+    """Is the spectrum at its top bins still above a twentieth of the power law that leads there?
 
-    Scaled to a Sedov remnant of 1e51 erg in 1 cm⁻³, which turns radiative at 2.9e4 yr and
-    260 km/s (Blondin et al. 1998).
+    That power law runs through two places, up to 1.5 and 3 decades lower.
     """
-    return 2.9e4 * YEAR * (shocks.forward_speed / 2.6e7) ** 4 * 2.34e-24 / shocks.ambient_density
+    energy = spectrum * edges[1:]
+    if not energy[-1] > 1e-8 * energy.sum():
+        return False
+    per_decade = 1 / math.log10(edges[1] / edges[0])
+    width, filled = max(round(per_decade / 5), 1), len(spectrum) - int(np.argmax(spectrum))
+    step = min(round(1.5 * per_decade), (filled - width) // 2)
+    if step < 1:
+        return True
+    top, below, lowest = (spectrum[::-1][n * step :][:width].sum() for n in range(3))
+    return bool(20 * top * lowest > below**2)
 
 
-def flow_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
-    found = []
-    if config.flow.kind == "remnant":
-        late = next((shocks for shocks in history if cooling_time(shocks) < shocks.time), None)
-        if late:
-            found.append(
-                f"the remnant would turn radiative at {late.time / YEAR:.3g} yr, with the shock at "
-                f"{late.forward_speed / 1e5:.3g} km/s, but the hydro has no cooling"
-            )
-    history = [shocks for shocks in history if shocks.time >= config.particles.injection.start]
-    if config.losses.synchrotron and any(
-        radiates(config.losses, s) for s in config.particles.species
-    ):
-        found += _slowness_warnings(config, history)
-    if config.transport.scheme == "euler":
-        found += _euler_warnings(config, history)
-    return found
-
-
-def _slowness_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
-    """Even a cold electron takes ten steps in each cooling time, 1/(λ_s B²)."""
-    field = MagneticField(config.field, config.flow)
-    strength = np.array([field.downstream(shocks) for shocks in history])
-    cooling_times = SYNCHROTRON * strength[1:] ** 2 @ np.diff([shocks.time for shocks in history])
-    if cooling_times < MANY_COOLING_TIMES:
-        return []
-    return [
-        f"the field behind the shock reaches {strength.max():.2g} G, and the run lasts "
-        f"{cooling_times:.2g} cooling times of even a slow electron, so it will be slow; check "
-        "the field, or leave out the electrons"
-    ]
-
-
-def _euler_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
-    """The scheme needs V Δt < width < sqrt(2κΔt), and so 2κ > V² Δt."""
-    field, found = MagneticField(config.field, config.flow), {}
-    for shocks in reversed(history):  # so that the earliest breach is the one reported
-        speed = shocks.forward_speed
-        width, step = euler_resolution(config.transport, config.flow, speed)
-        when = f"at {shocks.time:.3g} s"
-        if speed * step > width:
-            found["advection"] = (
-                f"the Euler step criterion is broken {when}: the flow moves {speed * step:.3g} cm "
-                f"in a step, more than the shock's width of {width:.3g} cm; lower "
-                "transport.time_step"
-            )
-        for species in config.particles.species:
-            law = DiffusionLaw.of(config, species)
-            kappa = law.power_law(field.upstream(shocks), UPSTREAM, 1.0).at_injection
-            if (leap := math.sqrt(2 * kappa * step)) < width:
-                found["diffusion"] = (
-                    f"the Euler step criterion is broken {when}: a {species.name} diffuses "
-                    f"{leap:.3g} cm in a step, less than the shock's width of {width:.3g} cm, "
-                    "which steepens the spectrum"
-                )
-            if (ratio := speed**2 * step / (2 * kappa)) > 1:
-                lowest = ratio * config.particles.injection_energy(species) / EV
-                found["energy"] = (
-                    f"the {species.name} injection energy is below the lowest that the Euler "
-                    f"step allows {when}, about {lowest:.3g} eV"
-                )
-    return list(found.values())
-
-
-def energy_warning(share: float, time: float) -> str:
+def top_bin_warning(species: Sequence[str], top: float, when: str) -> str | None:
+    if not species:
+        return None
     return (
-        f"cosmic rays hold {share:.0%} of the explosion energy at {time / YEAR:.3g} yr; above "
-        f"{TEST_PARTICLE_SHARE:.0%} they would change the flow, so they are no longer test "
-        "particles: lower particles.injection.fraction"
+        f"particles ({', '.join(species)}) reach the top bin, {quantity(ENERGY, top)}, at "
+        f"{when}. Those beyond it are missing from the spectra, the cut-off, the energy share "
+        "and the photons: raise output.energy_max"
+    )
+
+
+def radio_warning(injection_energy: float, field: float, when: str) -> str | None:
+    """Electrons radiate about ν_c = 3eBγ²/(4π m c).
+
+    At twice the ν_c of the injection energy, those below it would add about a tenth.
+    """
+    gamma = injection_energy / (ELECTRON_MASS * C**2)
+    complete = 2 * 3 * ELEMENTARY_CHARGE * field * gamma**2 / (4 * math.pi * ELECTRON_MASS * C)
+    if complete <= RADIO_BAND:
+        return None
+    needed = injection_energy * math.sqrt(RADIO_BAND / complete)
+    return (
+        f"synchrotron radiation below {number(complete / 1e9, 2)} GHz needs electrons below the "
+        f"injection energy at {when}, so that band is incomplete; to reach 1 GHz, set "
+        f"particles.injection.energy below {quantity(ENERGY, needed, 2)}"
     )

@@ -44,7 +44,7 @@ def test_a_run_reports_and_stores_its_results(tmp_path, unbroken):
         assert {"start_up", "compiling", "checkpoint", "total"} <= set(file["timings"])
         assert f"radius {file['shocks/forward_radius'][-1] / 3.0857e18:.4g} pc" in done.stdout
         slope = spectra.slope(file["energy_edges"][:], file["proton/spectrum"][-1], 2e12, 6e12)
-        assert re.search(rf"proton +slope {slope:.3f}  E_max ", done.stdout)
+        assert re.search(rf"proton +cut-off .* slope {slope:.3f} ± .* E_max ", done.stdout)
 
 
 @pytest.mark.parametrize("count", [300, 3])

@@ -211,6 +211,6 @@ def test_euler_scheme_tends_to_the_tanh_shocks_own_slope():
 )
 def test_euler_scheme_warns_outside_its_range(step, words):
     overrides = f"transport.time_step={step}", "particles.count=10"
-    warnings = finish(configure("tanh_shock", *overrides)).warnings
+    warnings = [w for w in finish(configure("tanh_shock", *overrides)).warnings if "Euler" in w]
     assert len(warnings) == len(words)
     assert all(word in warning for word, warning in zip(words, warnings, strict=True))

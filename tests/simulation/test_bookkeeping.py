@@ -222,8 +222,8 @@ def test_normalisation_and_the_warning_for_too_many_cosmic_rays():
     energy = (records["weight"] * np.exp(records["u"].astype(float))).sum() * 1e12 * cgs.EV
     share = energy * results["proton/particles_per_weight"] / 1e51
     assert results["proton/energy_share"][-1] == pytest.approx(share, rel=5e-3)
-    assert not modest.warnings
-    assert ["test particles" in warning for warning in greedy.warnings] == [True]
+    assert not any("explosion energy" in warning for warning in modest.warnings)
+    assert sum("test particles" in warning for warning in greedy.warnings) == 1
 
 
 @pytest.mark.parametrize(("age", "warned"), [("2e4 yr", False), ("4e4 yr", True)])
