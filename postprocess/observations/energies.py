@@ -83,7 +83,7 @@ class Energies:
         if low and high:
             ends = self._ends(self._values(low), self._values(high))
             # naima gives the ends under such names, and gamma-cat their distances from e_ref.
-            if not np.any((self.given < ends[0]) | (self.given > ends[1])):
+            if not np.any((self.given <= ends[0]) | (self.given >= ends[1])):
                 return ends
         else:
             low = find(rf"{ENERGY}{names.ERR}{names.LOW}", rf"{ENERGY}(err|error|width)")

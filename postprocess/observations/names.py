@@ -71,7 +71,7 @@ def matches(pattern: str, name: str) -> bool:
 def role_of(name: str, flux: str, names: list[str]) -> Role | None:
     """The role of a column for the flux whose name has this pattern, among these columns."""
     prefix, _, rest = name.partition("_")
-    if len(prefix) == 1 and rest in names:
+    if prefix.lower() in _JOURNAL_PREFIXES and rest in names:
         if not matches(flux, rest):
             return None
         if prefix in "eE" and f"{prefix.swapcase()}_{rest}" in names:

@@ -5,10 +5,12 @@ import pickle
 
 import pytest
 from astropy import units as u
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from snrmpi import constants
 from snrmpi.config import differences, load_config, parse_config
-from snrmpi.config.values import units
+from snrmpi.config.values import numerals, units
 from tests.helpers.processes import ROOT, run_python
 
 MAIN = ROOT / "inputs" / "ism_kB10.yaml"
@@ -77,6 +79,12 @@ def test_units_read_without_astropy_agree_with_it():
     for dimension in dimensions:
         for name, size in dimension.usual.items():
             assert float(size) == pytest.approx(u.Unit(name).to(dimension.cgs), rel=1e-9, abs=0)
+
+
+@settings(max_examples=200, derandomize=True, deadline=None)
+@given(st.from_regex(numerals._PLAIN, fullmatch=True))
+def test_the_quick_reading_of_a_number_is_the_full_one(text):
+    assert numerals.split_number(text) == numerals.split_number(" " + text)
 
 
 def test_prefixed_units_rest_on_our_constants():

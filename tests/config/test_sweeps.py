@@ -77,7 +77,14 @@ def test_names_are_safe_and_distinct(sweep):
     made = [member.name.lower() for member in sweep(f"base: ../ism_kB10.yaml\nruns:\n{runs}")]
     assert len(set(made)) == len(names)
     assert "summary.ecsv" not in made
-    assert all(re.fullmatch(r"\w[\w.+@-]{0,130}", name, re.ASCII) for name in made)
+    assert all(re.fullmatch(r"\w[\w.+@-]{0,130}", name) for name in made)
+
+
+def test_names_keep_their_script(sweep):
+    names = ["тонкая среда", "泡", "घना", "μικρό", "성긴", "densité", "泡" * 200]
+    runs = "".join(f"  - name: {name}\n" for name in names)
+    made = [member.name for member in sweep(f"base: ../ism_kB10.yaml\nruns:\n{runs}")]
+    assert made == ["тонкая_среда", "泡", "घना", "μικρό", "성긴", "densite", "泡" * 40]
 
 
 def test_a_bad_member_fails_alone(sweep):

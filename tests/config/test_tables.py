@@ -1,5 +1,10 @@
 """Density tables, in the forms that spreadsheets and scripts save."""
 
+import gzip
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 from astropy.table import QTable
 
@@ -58,6 +63,16 @@ def assert_is_the_bubble(config):
         "radius,density\n[pc],[g/cm3]\n" + ROWS,
         "n_H [cm⁻³],T [K],R [kpc],note\n0.01,1e6,0.0005,wind\n0.01,,0.002\n2,1e4,0.002,shell\n",
         "radius [pc]  number density [/cc]\n2 2\n2 0.01\n.5 0.01\n",
+        "R_PC,V_KMS,RHO_GCM3\n" + ROWS.replace(",", ",7,"),
+        "r_pc n_cm3 volume_cm3\n0.5 0.01 1\n2 0.01 1\n2 2 1\n",
+        "r [pc],n [cm-3],rho [g cm**-3]\n" + ROWS.replace(",", ",7,"),
+        "r [1e-3 kpc],rho [10^-26 g/cm3]\n0.5,2.34\n2,2.34\n2,468\n",
+        "r,rho\npc,10⁻²⁶ g cm⁻³\n0.5,2.34\n2,2.34\n2,468\n",
+        "radius (pc) gas speed (km/s) mean gas density (g/cm3)\n" + ROWS.replace(",", " 7 "),
+        "radius [pc]   zone number   rho [g/cm3]\n" + ROWS.replace(",", " 7 "),
+        "# Column 1: radius (pc)\n# Column 2: density (g/cm3)\n" + ROWS.replace(",", " "),
+        "3\n" + CLEAN,
+        "| r [pc] | rho [g/cm3] |\n|--|--|\n| 0.5 | 2.34e-26 |\n| 2 | 2.34e-26 |\n| 2 | 4.68e-24 |",
         "0.5 pc, 0.01 cm^-3\n2pc, 2.34e-26 g/cc\n0.002 kpc, 2 cm^-3\n",
     ],
 )
@@ -74,6 +89,59 @@ def test_encodings(load, encoding):
 def test_stated_units(load):
     for table in (ROWS, "radius,density\n" + ROWS, "My bubble\n" + ROWS, CLEAN):
         assert_is_the_bubble(load(table, UNITS))
+
+
+@pytest.mark.parametrize(
+    "title", ["# Bubble model", "# Density profile", "# density vs radius", "# SN 1006", "3"]
+)
+def test_a_title_is_no_header(load, title):
+    assert_is_the_bubble(load(f"{title}\n{ROWS.replace(',', ' ')}", UNITS))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "log r [pc]  log n [cm-3]",
+        "log10(r/pc) log10(n/cm^-3)",
+        "lg_r_pc lg_n_cm3",
+        "# logR (pc) log(n) [1/cm3]",
+        "r [dex(pc)] n [dex(cm-3)]",
+    ],
+)
+def test_logarithms(load, header):
+    ambient = load(f"{header}\n-1 2\n1 -0.5\n").flow.ambient
+    assert ambient.radius == pytest.approx([0.1 * PARSEC, 10 * PARSEC], rel=1e-13)
+    assert ambient.density == pytest.approx([2.34e-22, 2.34e-24 / 10**0.5], rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("form", ["ascii.ecsv", "ascii.ipac", "ascii.mrt", "fits", "votable"])
+@pytest.mark.parametrize("packed", [False, True])
+def test_formats_as_astropy_writes_them(load, tmp_path, form, packed):
+    columns = {"n": [1.0, 1, 200], "zone": ["wind", "wind", "shell"], "radius": [0.5, 2, 2]}
+    QTable(columns, units={"n": "0.01 cm-3", "radius": "pc"}).write(tmp_path / "t", format=form)
+    raw = (tmp_path / "t").read_bytes()
+    assert_is_the_bubble(load((gzip.compress(raw) if packed else raw).decode("l1"), encoding="l1"))
+
+
+def test_a_long_table_is_refused_before_its_cells_are_read(load, monkeypatch):
+    monkeypatch.setattr("snrmpi.config.reading.density_table.split_number", None)
+    with pytest.raises(InputError, match="10,001 rows, past the limit"):
+        load("r [pc],n [cm-3]\n" + "1,1\n" * 10_001)
+    monkeypatch.setattr("snrmpi.config.tables.formats.read_delimited", None)
+    with pytest.raises(InputError, match="50,000 rows, past the limit"):
+        load("r [pc],n [cm-3]\n" + "1,1\n" * 50_000)
+
+
+def test_astropy_and_the_table_reader_load_only_when_needed():
+    script = """
+import sys
+from snrmpi.config import load_config
+load_config("inputs/ism_kB10.yaml")
+assert not {"astropy", "snrmpi.config.tables"} & set(sys.modules)
+load_config("inputs/wind_bubble.yaml")
+assert "astropy.table" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])
 
 
 def test_number_densities_in_a_list_without_brackets(load):
@@ -117,6 +185,12 @@ def test_the_resolved_input_holds_the_table(load, tmp_path):
         (CLEAN.replace("0.5", "-0.5"), "line 2: radius '-0.5' must not be negative"),
         ('"r\n[pc]",n [cm-3]\n1,2\n2,0\n', "line 4: density '0'"),
         ("r [pc],n [cm-3]\n1,2 500\n", "line 2: density '2 500'"),
+        ("2\n1 7 3e-24\n2 8 2e-24\n", "its 3 columns need names"),
+        ("time speed\n1 7\n2 8\n", "no column of radius among ['time', 'speed']"),
+        ("r [pc],n [cm-3],n_H [cm-3]\n1,2,3\n", "several columns that could be the density"),
+        ("r [pc] n [cm-3]\n1 2\n3\n", "line 3: '3' has 1 values where 2 are expected; give"),
+        ("r [3 pc],n [cm-3]\n1,2\n", "'3 pc' is not a unit of radius"),
+        ("PK\x03\x04", "save the table as CSV"),
         (CLEAN + CLEAN, "line 5"),
         (CLEAN + "Total,3\n", "line 5"),
         (CLEAN.replace("4.68e-24", "1"), "must be from"),

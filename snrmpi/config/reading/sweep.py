@@ -20,7 +20,7 @@ from ..values.text import closest, naming, read_text, shown
 from .load import read_mapping, resolve
 from .overrides import anchored, changed, locate
 
-_NAME_LENGTH = 120
+_NAME_BYTES = 120
 
 
 @dataclass(frozen=True)
@@ -156,17 +156,29 @@ def _name(run: Any, varied: dict[str, str]) -> str:
         short = key.rpartition(".")[2]
         value = re.sub(r"(?<=[0-9])/(?=[0-9])", "over", text).replace(" ", "")
         parts.append(f"{short if last[short] == 1 else key}-{value}")
-    name = unicodedata.normalize("NFKD", "_".join(parts)).replace("μ", "u").replace("−", "-")
-    name = re.sub(r"[^A-Za-z0-9_.+-]+", "_", name.encode("ascii", "ignore").decode())
-    return name.replace("-_", "-").replace("__", "_")[:_NAME_LENGTH].strip("_.+-") or "run"
+    name = _letters_of("_".join(parts)).replace("-_", "-").replace("__", "_")
+    return name.encode()[:_NAME_BYTES].decode(errors="ignore").strip("_.+-") or "run"
+
+
+def _letters_of(text: str) -> str:
+    """Latin letters lose their accents, other scripts stay, and punctuation becomes _."""
+    text = re.sub("[µμ](?=[A-Za-z])", "u", unicodedata.normalize("NFC", text)).replace("−", "-")
+    name = ""
+    for letter in text:
+        plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+        is_vowel_sign = unicodedata.category(letter)[0] == "M" and not name[-1:].isascii()
+        name += plain or (letter if letter.isalnum() or is_vowel_sign else "")
+    return re.sub(r"[^A-Za-z0-9_.+\x80-\U0010ffff-]+", "_", name)
 
 
 def _told_apart(members: list[Member]) -> tuple[Member, ...]:
     """Number the names that coincide, also on a file system that ignores case."""
-    uses = Counter(member.name.lower() for member in members)
+    uses = Counter(member.name.casefold() for member in members)
     uses["summary.ecsv"] += 1  # lies beside the members' folders
     return tuple(
         # No plain name holds an @.
-        replace(member, name=f"{member.name}@{index}") if uses[member.name.lower()] > 1 else member
+        replace(member, name=f"{member.name}@{index}")
+        if uses[member.name.casefold()] > 1
+        else member
         for index, member in enumerate(members)
     )

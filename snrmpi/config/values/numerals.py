@@ -10,6 +10,7 @@ import re
 from contextlib import suppress
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 _SIGNS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻−–\u2010\u2011", "0123456789+-----")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
@@ -27,7 +28,8 @@ _FORMS = [
 ]
 # What nearly every cell of a long table is. It reads as the forms above would read it.
 _PLAIN = re.compile(
-    r"(-?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?)(?: ([a-z][\w/-]*))?", re.A
+    r"(-?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?)"
+    r"(?: ((?![xeEdD])(?:1 / |1?/)?[A-Za-z][ A-Za-z0-9/^-]{0,30}(?<! )))?"
 )
 
 
@@ -36,9 +38,10 @@ def plain_signs(text: str) -> str:
     return re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text).translate(_SIGNS)
 
 
+@lru_cache(maxsize=64)
 def split_number(text: str) -> tuple[Fraction, str]:
     """The number that the text starts with, and the rest."""
-    if (plain := _PLAIN.fullmatch(text)) and not re.match("[xed]", plain[2] or ""):
+    if plain := _PLAIN.fullmatch(text):
         return Fraction(*Decimal(plain[1]).as_integer_ratio()), plain[2] or ""
     text = plain_signs(text).strip()
     if len(text) > 200:
