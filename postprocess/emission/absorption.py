@@ -8,8 +8,7 @@ import numpy as np
 
 from snrmpi.config.schema.flow import Table, Uniform, Wind
 from snrmpi.constants import BOLTZMANN, EV, PLANCK, PROTON_MASS
-
-from .cross_sections import ELECTRONS_PER_NUCLEON
+from snrmpi.medium.losses import ELECTRONS_PER_NUCLEON
 
 _WIND_REACH = 100  # outermost radii; a millionth of the optical depth lies beyond
 _OUTER_SHELLS = 100

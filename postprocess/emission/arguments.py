@@ -9,6 +9,7 @@ import astropy.units as u
 import numpy as np
 
 from snrmpi.config.reading.python_values import as_written
+from snrmpi.config.schema.losses import ENERGY_DENSITY, PHOTON_TEMPERATURE
 from snrmpi.config.values import units
 from snrmpi.config.values.kinds import Integer, Quantity, Value
 from snrmpi.config.values.lists import entries_of
@@ -25,7 +26,6 @@ BEAM = Quantity(units.ANGLE, "0 deg", "10 deg")
 PIXELS = Integer("8", "4096")
 
 _FREQUENCY = units.Dimension("frequency", "Hz", {"GHz": 10**9})
-_ENERGY_DENSITY = units.Dimension("energy density", "erg/cm3", {"erg/cm3": 1})
 _PHOTON_RANGE = (1e-12, 1e21)  # eV
 
 
@@ -49,8 +49,8 @@ class PhotonField(Value):
         if len(entries) != 2:
             raise ValueError("write it as '30 K, 0.5 eV/cm3'")
         return (
-            Quantity(units.TEMPERATURE, "1 K", "1e7 K").read(entries[0]),
-            Quantity(_ENERGY_DENSITY, "1e-6 eV/cm3", "1e12 eV/cm3").read(entries[1]),
+            PHOTON_TEMPERATURE.read(entries[0]),
+            Quantity(ENERGY_DENSITY, "1e-6 eV/cm3", "1e12 eV/cm3").read(entries[1]),
         )
 
     def write(self, value: tuple[float, float]) -> str:

@@ -13,12 +13,10 @@ import astropy.units as u
 import numpy as np
 
 from snrmpi.constants import ELECTRON_MASS, EV, PROTON_MASS, RADIATION_CONSTANT, C
+from snrmpi.medium.losses import ELECTRONS_PER_NUCLEON
 
 ELECTRON_REST = ELECTRON_MASS * C**2 / EV
 PROTON_REST = PROTON_MASS * C**2 / EV
-PION_THRESHOLD = 2.7967e8  # kinetic energy of the projectile
-# Of fully ionised gas with one helium atom for ten of hydrogen. Σ Z² n is one for each nucleon.
-ELECTRONS_PER_NUCLEON = 1.2 / 1.4
 _GEV = 1e9
 _MILLIBARN = 1e-27
 

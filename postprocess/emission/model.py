@@ -10,8 +10,8 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable, vstack
 
-from snrmpi.constants import CMB_TEMPERATURE, RADIATION_CONSTANT
 from snrmpi.errors import InputError
+from snrmpi.medium.losses import CMB, GreyBody, given_photon_fields
 from snrmpi.results import Results
 
 from ..observations import SED
@@ -19,8 +19,9 @@ from . import arguments, labels, sky
 from .absorption import circumstellar_gas
 from .arguments import photon_energies, read
 from .caveats import caveats, caveats_over_time
+from .drain import drain_warnings
 from .light import Light
-from .processes import PROCESSES, GreyBody, neutrino_emitters, photon_emitters
+from .processes import PROCESSES, neutrino_emitters, photon_emitters
 from .shells import ShellReader, Shells
 from .spectra import NOISY, Estimate, Reach, at_earth, estimate, spectrum_table
 
@@ -30,8 +31,7 @@ if TYPE_CHECKING:
 PHOTON_ENERGIES = np.logspace(-7, 16, 231) << u.eV  # from 24 MHz to 10 PeV
 BANDS = ("1.4 GHz", "1 keV", "1 GeV", "1 TeV")
 _NEUTRINO_ENERGIES = np.logspace(9, 17, 81) << u.eV
-_CMB = GreyBody(CMB_TEMPERATURE, RADIATION_CONSTANT * CMB_TEMPERATURE**4)
-_IONISED = 1e4  # K
+_IONISED, _COLDEST = 1e4, 3000  # K
 _LARGEST_ARRAY = 4_000_000  # shells × bins × energies that are worked on at once
 _MARKS = ("incomplete", "needs_injection_energy", "needs_energy_max")
 
@@ -63,14 +63,16 @@ class Emission:
         self._extra_fields = [
             GreyBody(*read("photon_fields", arguments.PhotonField(), each)) for each in given
         ]
-        self._reader = ShellReader(run, [_CMB, *self._extra_fields])
+        self._fields = [*given_photon_fields(run.config.losses), *self._extra_fields]
+        self._reader = ShellReader(run, [CMB, *self._fields])
         self._particle_energy = None
         if particle_energy is not None:
             kind = arguments.PARTICLE_ENERGY
             self._particle_energy = read("particle_energy", kind, particle_energy)
         assert run.config.flow.kind == "remnant"
         self._ambient, self._absorption = run.config.flow.ambient, absorption
-        self._wind_temperature = _IONISED
+        given_temperature = getattr(self._ambient, "temperature", 0)
+        self._wind_temperature = given_temperature if given_temperature >= _COLDEST else _IONISED
         if wind_temperature is not None:
             kind = arguments.WIND_TEMPERATURE
             self._wind_temperature = read("wind_temperature", kind, wind_temperature)
@@ -214,6 +216,8 @@ class Emission:
         processes = () if neutrinos else PROCESSES
         table = spectrum_table(energies, found, self._reach, processes, self._distance)
         warnings = list(caveats(energies, found, self._reach, self._on_grid))
+        age = self.run.times[output].to_value(u.s)
+        warnings += drain_warnings(shells, self.run.config.losses, self._extra_fields, age)
         table.meta.update(self._settings(output), warnings=warnings)
         return table
 
@@ -232,7 +236,7 @@ class Emission:
         return table
 
     def _settings(self, output: int | None) -> dict[str, str]:
-        fields = map(arguments.PhotonField().write, self._extra_fields)
+        fields = map(arguments.PhotonField().write, self._fields)
         settings = {} if output is None else {"time": f"{self.run.times[output]:.6g}"}
         settings["distance"] = labels.distance(self._distance * u.cm, 6)
         settings["photon_fields"] = "; ".join(["CMB", *fields])

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from snrmpi.constants import EV, PLANCK, PROTON_MASS, C
+from snrmpi.medium.losses import GreyBody
 
 from .cross_sections import ELECTRON_REST, PROTON_REST
 from .response import Bins, cells_of, response, stencil
@@ -17,11 +18,6 @@ from .tabulation import CELLS_PER_DECADE, STORED_UNIT, SYNCHROTRON_FIELD, table
 PROCESSES = ("synchrotron", "inverse_compton", "pion_decay", "bremsstrahlung")
 _SLOWEST_ELECTRON = 2 * ELECTRON_REST  # naima's formulas are for relativistic electrons
 _ELECTRON_CELLS = (6 * CELLS_PER_DECADE, 18 * CELLS_PER_DECADE)  # the first, and how many
-
-
-class GreyBody(NamedTuple):
-    temperature: float  # K
-    energy_density: float  # erg/cm³
 
 
 class Targets(NamedTuple):

@@ -12,10 +12,11 @@ import numpy as np
 from snrmpi.config import Species
 from snrmpi.constants import EV, SYNCHROTRON, C
 from snrmpi.errors import InputError
+from snrmpi.medium.losses import GreyBody
 from snrmpi.results import Results
 
 from .cross_sections import ELECTRON_REST
-from .processes import GreyBody, Targets
+from .processes import Targets
 from .response import Bins
 
 _SAMPLES = (np.arange(32) + 0.5) / 32

@@ -18,8 +18,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snrmpi.constants import EV
 from snrmpi.errors import RunError
 from snrmpi.jit import cache_folder
+from snrmpi.medium import losses
 from snrmpi.storage.atomic import replace_file
 
 from . import cross_sections
@@ -28,6 +30,7 @@ CELLS_PER_DECADE, NODES_PER_DECADE = 100, 50
 SYNCHROTRON_ELECTRON, SYNCHROTRON_FIELD = 1e12, 1e-6  # eV and G
 STORED_UNIT = 1e-20  # eV/s; this keeps the tables within the range of float32
 _CELLS_NEAR_PHOTON = 8
+_LAST_FITTED_PROTON = 16  # log₁₀ of eV
 
 CrossSection = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -87,13 +90,26 @@ def _cell_mean(cross_section: CrossSection, photons: np.ndarray, offset: int) ->
     return np.nan_to_num(cross_section(photons * (1 + kept), photons)).clip(0) @ weights
 
 
+def _pion_decay() -> Table:
+    """Beyond naima's own range its fit would give photons more energy than the proton loses.
+
+    So there they keep the share of the loss that they have at its end.
+    """
+    made = _tabulate(cross_sections.pion_decay, (5, 21), (8.45, 21))
+    beyond = made.rates[:, _LAST_FITTED_PROTON * CELLS_PER_DECADE - made.first_cell :]
+    energy = 10.0 ** (_LAST_FITTED_PROTON + np.arange(beyond.shape[1]) / CELLS_PER_DECADE) * EV
+    share = beyond.sum(axis=0, dtype=float) / (energy * losses.pp_collisions(energy))
+    beyond *= share[0] / share
+    return made
+
+
 # An electron's energy is its total, and a nucleon's its kinetic energy. For inverse Compton both
 # energies are multiplied by the temperature in K, since the rate depends on nothing else.
 _RECIPES: dict[str, Callable[[], Table]] = {
     "synchrotron": _synchrotron,
     "inverse_compton": lambda: _tabulate(cross_sections.inverse_compton, (-8, 24), (6, 24), True),
     "bremsstrahlung": lambda: _tabulate(cross_sections.bremsstrahlung, (2, 21), (6, 21), True),
-    "pion_decay": lambda: _tabulate(cross_sections.pion_decay, (5, 21), (8.45, 21)),
+    "pion_decay": _pion_decay,
     "neutrinos": lambda: _tabulate(cross_sections.neutrinos, (8, 21), (9, 21)),
 }
 
@@ -107,7 +123,8 @@ def _cache_file(name: str) -> Path | None:
         raise RunError(
             f"{extra} cannot do without {library}: pip install 'snrmpi[{extra}]'"
         ) from None
-    sources = b"".join(Path(file).read_bytes() for file in (__file__, cross_sections.__file__))
+    files = (__file__, cross_sections.__file__, losses.__file__)
+    sources = b"".join(Path(file).read_bytes() for file in files)
     key = hashlib.sha256(sources + release.encode()).hexdigest()[:20]
     folder = cache_folder()
     return folder and folder / "emission" / f"{name}-{key}.npz"
