@@ -1,19 +1,15 @@
-"""Injection at the shocks, in proportion to the mass they sweep up.
-
-Family i starts when the swept mass passes the middle of its own slice, so the number and the
-weight injected by any time are known without drawing anything.
-"""
+"""Injection at the shocks. An epoch's families share its weight, and start evenly in time."""
 
 from __future__ import annotations
 
-import bisect
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..flow import Shocks
+from ..medium import Medium
 from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL
 from ..state import PARTICLE
 from .random import Stream, scramble
@@ -23,9 +19,20 @@ if TYPE_CHECKING:
     from ..config.schema.particles import Particles
     from ..cosmic_rays.source import Source
 
-LIGHTEST = 1 / 64  # of the mean weight, however strong the bias
-_WEIGHT_GRAIN = 2.0**-20  # weights are multiples of it, so float32 holds them and sums are exact
-_AT_ONCE = 1 << 16
+LIGHTEST_FAMILY = 2.0**-30  # leaves room for splitting above the tallies' last bit
+_AT_ONCE = 1 << 15
+
+
+class Injected(NamedTuple):
+    """The totals by some time."""
+
+    families: int
+    weight: float
+
+
+def _grain(weight: float) -> float:
+    """Families' weights are multiples of it, so that float32 holds them and their sum is exact."""
+    return min(2.0**-18, math.ldexp(1.0, math.frexp(weight)[1] - 11))
 
 
 def _uniform(stream: Stream, family: np.ndarray, purpose: int) -> np.ndarray:
@@ -34,64 +41,69 @@ def _uniform(stream: Stream, family: np.ndarray, purpose: int) -> np.ndarray:
     return (scramble(key ^ scramble(family.astype(np.uint64))) >> np.uint64(11)) * 2.0**-53
 
 
+@dataclass(frozen=True)
 class Injector:
-    def __init__(self, particles: Particles, source: Source) -> None:
-        self._particles, self._source = particles, source
-        self._count = particles.count
-        self._power = 1 / (1 - particles.injection.early_bias)
+    particles: Particles
+    source: Source
+    rank: int
+    ranks: int
 
-    def weight_before(self, family: Any) -> Any:
-        """The weight of all earlier families. A bias α makes their number go as mass^(1 − α)."""
-        if self._power == 1:
-            return family * 1.0
-        share = family / self._count
-        biased = np.minimum(share, 1.0) ** self._power + self._power * np.maximum(share - 1, 0.0)
-        weight = self._count * (LIGHTEST * share + (1 - LIGHTEST) * biased)
-        return np.round(weight / _WEIGHT_GRAIN) * _WEIGHT_GRAIN
-
-    def families(self, shocks: Shocks) -> int:
-        """How many have been injected by then."""
-        due = self._source.weight(shocks)
-        if self._power == 1:
-            return math.ceil(due - 0.5)
-        candidates = range(int(max(due, self._count)) + 2)
-        return bisect.bisect_left(
-            candidates, due, key=lambda i: self.weight_before(np.array([i, i + 1])).mean()
-        )
+    def after(self, before: Injected, medium: Medium, families: int) -> Injected:
+        """The totals once an epoch has injected that many. With none, its weight waits."""
+        due = self.source.weight(medium.end)
+        families = min(families, int((due - before.weight) / LIGHTEST_FAMILY))
+        if families <= 0 or not self._swept(medium).any():
+            return before
+        grain = _grain((due - before.weight) / families)
+        return Injected(before.families + families, round(due / grain) * grain)
 
     def inject(
-        self, span: tuple[Shocks, Shocks], stream: Stream, shard: tuple[int, int], reverse_x: float
+        self, before: Injected, after: Injected, medium: Medium, stream: Stream
     ) -> Iterator[np.ndarray]:
-        """The particles that one rank injects in an epoch. `shard` is the rank and the size."""
-        (before, after), (rank, size) = span, shard
-        particles = self._particles
-        first, last = self.families(before), self.families(after)
-        first += (rank - first) % size
-        swept = self._source.mass_by_site(after) - self._source.mass_by_site(before)
-        due = self._source.weight(before), self._source.weight(after)
-        for start in range(first, last, _AT_ONCE * size):
-            family = np.arange(start, min(start + _AT_ONCE * size, last), size)
-            low, high = self.weight_before(family), self.weight_before(family + 1)
-            waited = ((low + high) / 2 - due[0]) / (due[1] - due[0])
+        """This rank's part of the families between two totals."""
+        if not (number := after.families - before.families):
+            return
+        particles, swept = self.particles, self._swept(medium)
+        each = (after.weight - before.weight) / number
+        grain = _grain(each)
+        first = (self.rank - before.families) % self.ranks
+        for start in range(first, number, _AT_ONCE * self.ranks):
+            order = np.arange(start, min(start + _AT_ONCE * self.ranks, number), self.ranks)
+            family, waited = before.families + order, (order + 0.5) / number
+            # Counted back from the end, so that only the first family takes the odd bits.
+            high, low = (np.round((number - order - n) * (each / grain)) * grain for n in (0, 1))
+            high[order == 0] = after.weight - before.weight
             records = np.zeros(len(family), PARTICLE)
             records["weight"] = high - low
-            records["stream"], records["batch"] = np.divmod(family, BATCHES)
-            records["time_left"] = np.maximum(1 - waited, 1e-9)
+            records["stream"], records["batch"] = family // BATCHES, family % BATCHES
+            records["time_left"] = 1 - waited
             records["region"] = AMBIENT_SHELL
             if swept[1] > 0:
                 reverse = _uniform(stream, family, 0) * swept.sum() < swept[1]
-                records["region"][reverse], records["x"][reverse] = EJECTA_SHELL, reverse_x
+                records["region"][reverse] = EJECTA_SHELL
+                records["x"][reverse] = _place_of_reverse_shock(medium)
             if particles.cohorts:
-                time = before.time + waited * (after.time - before.time)
+                time = medium.start.time + waited * medium.duration
                 records["cohort"] = np.searchsorted(particles.cohorts, time)
             if particles.track_angle:
                 records["mu"] = self._cosines(_uniform(stream, family, 1))
             yield records
 
+    def _swept(self, medium: Medium) -> np.ndarray:
+        return self.source.mass_by_site(medium.end) - self.source.mass_by_site(medium.start)
+
     def _cosines(self, uniform: np.ndarray) -> np.ndarray:
-        injection = self._particles.injection
+        injection = self.particles.injection
         depth = 1 - math.cos(injection.polar_cap)
         if injection.caps == "north":
             return 1 - depth * uniform
         signed = 2 * uniform - 1
         return np.copysign(1 - depth * abs(signed), signed)
+
+
+def _place_of_reverse_shock(medium: Medium) -> float:
+    """Once x = 0 is the centre, particles start halfway along what is left of the shock's path."""
+    start, geometry = medium.start, medium.geometry
+    if geometry.is_whole(medium.end) and not geometry.is_whole(start):
+        return start.reverse_radius / start.contact_radius / 2
+    return 0.0

@@ -1,19 +1,22 @@
-"""The momenta at which particles are split."""
+"""The momenta at which particles are split.
+
+A level lies wherever the number of particles that the shock takes further has halved again. At a
+compression r that is every (r − 1) ln 2/3 in u.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from ..flow import Shocks
-from ..medium.field import MagneticField, shock_compression
-from ..medium.losses import radiates
-
-if TYPE_CHECKING:
-    from ..config import Config, Species
+from ..medium import Medium
+from ..medium.diffusion import DiffusionLaw
+from ..medium.field import MagneticField
+from ..medium.numbering import AMBIENT_SHELL, UPSTREAM
 
 DEEPEST_LEVEL = 40  # lighter weights would fall below the tallies' last bit
 NO_SPLITTING = np.full(DEEPEST_LEVEL + 1, np.inf, np.float32)
@@ -21,48 +24,79 @@ NO_SPLITTING = np.full(DEEPEST_LEVEL + 1, np.inf, np.float32)
 # Levels that a focus adds: at its energy, and at the least and the most anywhere.
 AT_FOCUS, FEWEST, MOST = 2, -2, 6
 _NO_DEADLINE = 1 / AT_FOCUS  # the share left with which a focus adds nothing at low energy
+# The most levels that a precursor adds or removes. It bounds the population.
+MOST_BY_PRECURSOR = 4
+_SLOPES = 64  # momenta at which the precursor is looked at
+
+
+class Focus(NamedTuple):
+    """At p_f it adds AT_FOCUS + (p/p_f − 1)/s levels, where s is 1 above p_f.
+
+    Below, s is the share of the run's acceleration, ∫V²B dt, that is still to come: late
+    particles have no time to get there.
+    """
+
+    momentum: float  # over that at injection
+    times: np.ndarray
+    share_left: np.ndarray
+
+    @classmethod
+    def of(
+        cls, momentum: float, course: Sequence[Shocks], field: MagneticField, radiates: bool
+    ) -> Focus:
+        times = np.array([shocks.time for shocks in course])
+        if radiates:  # those at a loss-limited cut-off are always young
+            return cls(momentum, times, np.full(len(times), _NO_DEADLINE))
+        rate = np.array([shocks.forward_speed**2 * field.upstream(shocks) for shocks in course])
+        done = np.append(0.0, np.cumsum(np.diff(times) * (rate[1:] + rate[:-1])))
+        return cls(momentum, times, 1 - done / done[-1])
+
+    def added(self, u: np.ndarray, time: float) -> np.ndarray:
+        left = max(np.interp(time, self.times, self.share_left, right=_NO_DEADLINE), 1e-3)
+        beyond = np.exp(u) / self.momentum - 1
+        return np.clip(AT_FOCUS + np.where(beyond < 0, beyond / left, beyond), FEWEST, MOST)
+
+
+def felt_compression(medium: Medium, law: DiffusionLaw, u: np.ndarray) -> np.ndarray:
+    """The inflow in the precursor, averaged over a diffusion length κ/V, over the outflow."""
+    precursor, shocks, regions = medium.precursor, medium.middle.shocks, medium.regions
+    assert precursor is not None
+    alignment = medium.geometry.field.alignment(shocks, UPSTREAM)
+    kappa, index = law.power_law(regions[UPSTREAM].field[0], UPSTREAM, alignment)
+    kappa = kappa * np.exp(index * u) * law.speed_factor(law.injection_energy * np.exp(u))
+    inflow = shocks.forward_speed - precursor.velocity
+    depth = (precursor.distance[1:] + precursor.distance[:-1]) / 2
+    reached = np.exp(-np.outer(shocks.forward_speed / kappa, depth))
+    return (inflow[0] + (reached * np.diff(inflow)).sum(axis=1)) / regions[AMBIENT_SHELL].speed[0]
 
 
 class Levels:
-    """A level lies wherever the chance of reaching the top has doubled again.
-
-    By the shock's own power law that is every ln 2/(q − 1) in u. A focus at p_f adds
-    AT_FOCUS + (p/p_f − 1)/s more, where s is 1 above p_f. Below, s is the share of the run's
-    acceleration, ∫V²B dt, that is still to come: late particles have no time to get there.
-    """
-
     def __init__(
-        self, config: Config, species: Species, top: float, course: Sequence[Shocks]
+        self, top: float, compression: float, law: DiffusionLaw, focus: Focus | None
     ) -> None:
-        """`top` is the highest u of interest, and `course` the shocks through the whole run."""
-        particles = config.particles
-        self._u = np.linspace(0, max(top, 0) * particles.splitting, 4096)
-        self._halvings = 3 * self._u / ((shock_compression(config.flow) - 1) * math.log(2))
+        """Up to u = `top`, for a shock of that compression where nothing modifies it."""
+        self._u, self._law, self._focus = np.linspace(0, max(top, 0), 4096), law, focus
+        self._halvings = 3 * self._u / ((compression - 1) * math.log(2))
         self._plain = self._crossings(self._halvings)
-        self._focus = None
-        if particles.focus_energy and particles.splitting:
-            self._focus = (
-                particles.focus_energy * species.charge / particles.injection_energy(species)
-            )
-            # Up to a time that extending the run does not change.
-            start, end = particles.injection.start, particles.injection.count_until
-            course = [shocks for shocks in course if start <= shocks.time <= end]
-            field = MagneticField(config.field, config.flow)
-            rate = np.array([s.forward_speed**2 * field.upstream(s) for s in course])
-            self._times = np.array([shocks.time for shocks in course])
-            done = np.append(0.0, np.cumsum(np.diff(self._times) * (rate[1:] + rate[:-1])))
-            self._left = 1 - done / done[-1]
-            if radiates(config.losses, species):  # those at a loss-limited cut-off are always young
-                self._left[:] = _NO_DEADLINE
 
-    def at(self, time: float) -> np.ndarray:
+    def at(self, medium: Medium) -> np.ndarray:
         """The u at which a particle of each level is halved; the last is never reached."""
-        if self._focus is None:
+        if self._focus is None and medium.precursor is None:
             return self._plain
-        left = max(np.interp(time, self._times, self._left, right=_NO_DEADLINE), 1e-3)
-        beyond = np.exp(self._u) / self._focus - 1
-        added = AT_FOCUS + np.where(beyond < 0, beyond / left, beyond)
-        return self._crossings(self._halvings + np.clip(added, FEWEST, MOST))
+        halvings = self._halvings if medium.precursor is None else self._in_precursor(medium)
+        if self._focus is not None:
+            halvings = halvings + self._focus.added(self._u, medium.middle.shocks.time)
+        return self._crossings(halvings)
+
+    def _in_precursor(self, medium: Medium) -> np.ndarray:
+        """The spectrum is concave, so levels lie close at low energy and far apart at high."""
+        edges = np.linspace(0, self._u[-1], _SLOPES + 1)
+        compression = felt_compression(medium, self._law, (edges[1:] + edges[:-1]) / 2)
+        steps = 3 * np.diff(edges) / (np.maximum(compression - 1, 0.1) * math.log(2))
+        halvings = np.interp(self._u, edges, np.append(0.0, np.cumsum(steps)))
+        return np.clip(
+            halvings, self._halvings - MOST_BY_PRECURSOR, self._halvings + MOST_BY_PRECURSOR
+        )
 
     def _crossings(self, halvings: np.ndarray) -> np.ndarray:
         levels = np.arange(1, min(int(halvings[-1]), DEEPEST_LEVEL) + 1)

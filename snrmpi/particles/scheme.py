@@ -8,16 +8,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..cosmic_rays.bins import BATCHES, make_bins
+from ..cosmic_rays.bins import BATCHES, Bins, make_bins
 from ..cosmic_rays.interface import SpeciesState, Tally
 from ..cosmic_rays.source import Source
 from ..flow import Shocks
 from ..medium import Medium
 from ..medium.coordinates import RemnantCoordinates
+from ..medium.diffusion import DiffusionLaw
+from ..medium.field import MagneticField, shock_compression
+from ..medium.losses import radiates
 from ..stopwatch import Stopwatch
+from .family_counts import FamilyCounts
 from .histograms import Histograms
-from .injection import Injector
-from .levels import Levels
+from .injection import Injected, Injector
+from .levels import Focus, Levels
 from .mover import Mover
 from .places import remapped
 from .tabulation import Tabulator, velocity_jump
@@ -28,6 +32,20 @@ from .tallies.crossings import Crossings, density_at_shock, make_crossings
 if TYPE_CHECKING:
     from ..config import Config, Species
     from ..parallel import Communicator
+
+
+def _make_levels(config: Config, species: Species, bins: Bins, plan: Sequence[Shocks]) -> Levels:
+    particles, law, focus = config.particles, DiffusionLaw.of(config, species), None
+    if particles.focus_energy and particles.splitting:
+        # Up to a time that extending the run does not change.
+        start, end = particles.injection.start, particles.injection.count_until
+        focus = Focus.of(
+            particles.focus_energy * species.charge / law.injection_energy,
+            [shocks for shocks in plan if start <= shocks.time <= end],
+            MagneticField(config.field, config.flow),
+            radiates(config.losses, species),
+        )
+    return Levels(bins.top * particles.splitting, shock_compression(config.flow), law, focus)
 
 
 class ParticleCosmicRays:
@@ -41,19 +59,25 @@ class ParticleCosmicRays:
         comm: Communicator,
         stopwatch: Stopwatch,
     ) -> None:
-        self._tabulator, self._comm, self._stopwatch = (
-            Tabulator.of(config, species),
-            comm,
-            stopwatch,
-        )
-        self._population, self.mover = stored.population, Mover()
+        self._comm, self._stopwatch = comm, stopwatch
+        self._tabulator, self.mover = Tabulator.of(config, species), Mover()
         self._bins = make_bins(config, config.particles.injection_energy(species))
-        self._injector = Injector(config.particles, source)
-        self._levels = Levels(config, species, self._bins.top, plan)
+        self._injector = Injector(config.particles, source, comm.rank, comm.size)
+        self._counts = FamilyCounts(config.particles, source, plan, config.time.outputs)
+        self._levels = _make_levels(config, species, self._bins, plan)
         self._histograms = Histograms(config.output, config.particles, self._bins, comm, stopwatch)
         self._at_shock = np.zeros((BATCHES, self._bins.number))
+        self._population, self._last_families = stored.population, 0
+        if "families" in stored.shared:
+            self._injected = Injected(
+                int(stored.shared["families"]), float(stored.shared["weight"])
+            )
+        else:
+            self._injected = self._recount()
 
     def advance(self, medium: Medium) -> Tally:
+        self._last_families = self._counts.in_epoch(medium)
+        injected = self._injector.after(self._injected, medium, self._last_families)
         waiting = self._population.chunks[::-1]
         self._population.chunks.clear()
 
@@ -66,10 +90,11 @@ class ParticleCosmicRays:
         spectrum = fixed.zeros(self._bins.number + 2)
         crossings = make_crossings(self._bins, medium.ends_on_output)
         with self._stopwatch("stepping"):
-            for chunk in self._move(consume(), medium, crossings):
+            for chunk in self._move(consume(), injected, medium, crossings):
                 with self._stopwatch("tallies"):
                     count_spectrum(chunk, self._bins, spectrum)
                 self._population.append(chunk)
+        self._injected = injected
         with self._stopwatch("reduction"):
             self._at_shock = self._sum_at_shock(crossings, medium)
             return Tally(fixed.to_float(self._comm.sum(spectrum))[1:-1])
@@ -80,37 +105,42 @@ class ParticleCosmicRays:
             at_shock = (at_shock + self._look_ahead(beyond())) / 2
         with self._stopwatch("tallies"):
             found = self._histograms.of(self._population, medium, at_shock)
-        injected = self._injector.weight_before(self._injector.families(medium.end))
-        return {"injected": np.array(injected), **found}
+        return {"injected": np.array(self._injected.weight), **found}
 
     def state(self) -> SpeciesState:
-        return SpeciesState({}, self._population)
+        shared = {name: np.array(total) for name, total in self._injected._asdict().items()}
+        return SpeciesState(shared, self._population)
+
+    def _recount(self) -> Injected:
+        """From the particles themselves: a checkpoint of format 1 holds no totals."""
+        spectrum = fixed.zeros(self._bins.number + 2)
+        for chunk in self._population.chunks:
+            count_spectrum(chunk, self._bins, spectrum)
+        weight = float(fixed.to_float(self._comm.sum(spectrum).sum(axis=0)))
+        return Injected(self._counts.following_mass(weight), weight)
 
     def _look_ahead(self, medium: Medium) -> np.ndarray:
         """The mean spectrum at the shock in an epoch that is then forgotten."""
         crossings = make_crossings(self._bins, True)
+        injected = self._injector.after(self._injected, medium, max(self._last_families, 1))
         with self._stopwatch("stepping"):
-            for chunk in self._move(iter(self._population.chunks), medium, crossings):
+            for chunk in self._move(iter(self._population.chunks), injected, medium, crossings):
                 self.mover.recycle(chunk)
         with self._stopwatch("reduction"):
             return self._sum_at_shock(crossings, medium)
 
     def _move(
-        self, chunks: Iterator[np.ndarray], medium: Medium, crossings: Crossings
+        self, chunks: Iterator[np.ndarray], injected: Injected, medium: Medium, crossings: Crossings
     ) -> Iterator[np.ndarray]:
         with self._stopwatch("tables"):
             tables = self._tabulator.tables(medium)
         start, is_whole = medium.start, medium.geometry.is_whole(medium.end)
-        reverse_x = 0.0
         if medium.geometry.is_whole(start) != is_whole:
             old = medium.coordinates(0)
             assert isinstance(old, RemnantCoordinates)
             chunks = (remapped(chunk, old, old._replace(whole=is_whole)) for chunk in chunks)
-            # The reverse shock's last particles start halfway along what is left of its path.
-            reverse_x = is_whole * start.reverse_radius / start.contact_radius / 2
-        shard = self._comm.rank, self._comm.size
-        new = self._injector.inject((start, medium.end), tables.stream, shard, reverse_x)
-        levels = self._levels.at(start.time + medium.duration / 2)
+        new = self._injector.inject(self._injected, injected, medium, tables.stream)
+        levels = self._levels.at(medium)
         return self.mover.move(itertools.chain(chunks, new), tables, levels, crossings)
 
     def _sum_at_shock(self, crossings: Crossings, medium: Medium) -> np.ndarray:

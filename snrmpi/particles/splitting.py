@@ -9,6 +9,8 @@ from ..jit import inline
 from .random import scramble
 from .simd import copy_record
 
+LIGHTEST_CLONE = 2.0**-48  # the tallies count in units of 2⁻⁶⁰
+
 _scramble = inline(scramble)
 
 
@@ -21,7 +23,7 @@ def split(levels: np.ndarray, records: np.ndarray, count: int) -> int:
     place, total = 0, count
     while place < total < len(records):
         parent = records[place]
-        if parent.u > levels[parent.level]:
+        if parent.u > levels[parent.level] and parent.weight > LIGHTEST_CLONE:
             parent.level += 1
             parent.weight *= 0.5
             copy_record(records, total, records, place)

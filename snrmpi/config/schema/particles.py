@@ -47,7 +47,9 @@ class Injection(Section):
     fraction: Annotated[float | None, Number("1e-20", "1")] = key(
         None,
         "Share of the swept-up particles that is injected. It gives the spectra a physical "
-        "normalisation. Remnant only.",
+        "normalisation. It is a mean over the whole shock: with a `polar_cap`, all those particles "
+        "start within the caps, where the local share is higher by the sphere's area over theirs. "
+        "Remnant only.",
     )
     electron_to_proton: Annotated[float, Number("1e-12", "1e6")] = key(
         "0.01", "Electrons injected for each proton, in that normalisation."
@@ -59,7 +61,9 @@ class Particles(Section):
         ["proton", "electron"], "What to accelerate."
     )
     count: Annotated[int, Integer("1", f"{limits.COUNT:.0e}".replace("+", ""))] = key(
-        "1e6", "Particles injected for each species over the whole run."
+        "1e6",
+        "Particles injected for each species over the whole run. They follow the swept-up mass, "
+        "unless that would starve an output; their weights always do.",
     )
     seed: Annotated[int, Integer("0", str(2**64 - 1))] = key("1", "Seed of the random numbers.")
     splitting: Annotated[bool, Flag()] = key(
