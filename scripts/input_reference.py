@@ -53,13 +53,14 @@ def _section(section: type[Section], path: str, about: str) -> Iterator[str]:
     yield f"\n### {title}" + (f", with `kind: {kind}`" if kind else "") + "\n"
     if about:
         yield about + "\n"
-    yield from _head("key", "default", "takes", "meaning")
+    yield from _head("key", "meaning", "default", "takes")
     if section is Table:
         for name, meaning in FILE_KEYS.items():
-            yield _row(f"`{name}`", "none", "text", meaning)
-    for name, field in fields.items():
-        if value := value_of(field):
-            yield _row(f"`{name}`", _default(field), value.describe(), field.description)
+            yield _row(f"`{name}`", meaning, "none", "text")
+    # A section's own keys say more than those that it shares with other kinds.
+    for name in sorted(fields, key=lambda name: name not in section.__annotations__):
+        if value := value_of(field := fields[name]):
+            yield _row(f"`{name}`", field.description, _default(field), value.describe())
     for name, field in fields.items():
         options = sections_of(field)
         for inner in options:

@@ -52,7 +52,7 @@ class Reading:
 
     def note(self, rows: np.ndarray, text: str) -> None:
         """Say this of the rows that are marked, if there are any."""
-        places = [self.sheet.where(row) for row in np.flatnonzero(rows)]
+        places = [self.sheet.where(row) for row in np.flatnonzero(rows).tolist()]
         if len(places) > _MOST_ROWS_NAMED:
             places[_MOST_ROWS_NAMED:] = [f"and {len(places) - _MOST_ROWS_NAMED} more"]
         if places:

@@ -58,7 +58,7 @@ def _over_a_bin(kind: str, column: Column, reading: Reading, energies: Energies)
                 f"column {column.name} is taken as E² dN/dE; the energy flux in a bin needs the "
                 "columns eflux, e_min and e_max"
             )
-        return (np.ones(reading.length) * unit).to_value(SED)
+        return np.full(reading.length, u.Quantity(1, unit).to_value(SED))
     whole, density = (
         reading.find("refflux" if counts_photons else "refeflux"),
         reading.find("refdnde"),

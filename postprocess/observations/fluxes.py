@@ -34,12 +34,12 @@ def read_fluxes(reading: Reading, energies: Energies) -> tuple[list[Family], Flu
         try:
             forms.append(_Conversion(family, reading, energies).fluxes())
             read.append(family)
-        except UnitProblem as problem:
-            problems.append((family, problem))
+        except UnitProblem as error:
+            problems.append((family, str(error)))
     for family, problem in problems:
         has_values = any(other.having(Role.VALUE) for other in read)
         if not (has_values and family.having(Role.VALUE)):
-            raise InputError(str(problem))
+            raise InputError(problem)
         reading.used += [column for _, column in family.members]
         reading.notes.append(f"{', '.join(x.name for _, x in family.members)} left out: {problem}")
     given = [np.isfinite(form.value) for form in forms]

@@ -154,7 +154,7 @@ def _values(
             text = cell if own_unit else f"{cell} {plain_unit}"
             if column.log_base:
                 # Rounded, so that no libm shows in the last bit.
-                number = Fraction(f"{column.log_base ** max(min(number, 200), -200):.14g}")
+                number = Fraction(f"{column.log_base ** max(min(float(number), 200), -200):.14g}")
             if column.log_base or (scale != 1 and not own_unit):
                 number *= 1 if own_unit else scale
                 text = f"{write_number(float(number))} {own_unit or plain_unit}"
