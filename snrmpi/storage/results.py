@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,29 @@ from ..state import Dataset
 from .atomic import replacing, writing
 from .format import FORMAT_VERSION, RESULTS, library_versions, opened
 from .new_file import new_hdf5
+
+if TYPE_CHECKING:
+    import h5py
+
+# Maps of at least so many bytes are stored in strips of so many energy bins.
+_LARGE_MAP, _STRIP = 2**18, 16
+
+
+def _store(file: h5py.File, name: str, values: np.ndarray) -> h5py.Dataset:
+    """Most energy bins of a map are empty, and a strip that is never written reads as zeros."""
+    if np.ndim(values) < 3 or not values.size or values[0].nbytes < _LARGE_MAP:
+        return file.create_dataset(name, data=values, track_times=False)
+    *leading, radii, bins = values.shape
+    strip = np.zeros((radii, min(_STRIP, bins)), values.dtype)
+    chunks = (*[1] * len(leading), *strip.shape)
+    stored = file.create_dataset(name, values.shape, values.dtype, chunks=chunks, track_times=False)
+    for index in np.ndindex(*leading):
+        filled = np.flatnonzero(values[index].any(axis=0))
+        for first in np.unique(filled // _STRIP * _STRIP).tolist():
+            part = values[index][:, first : first + _STRIP]
+            strip[:, : part.shape[1]] = part
+            stored.id.write_direct_chunk((*index, 0, first), strip)
+    return stored
 
 
 def write_results(
@@ -22,8 +45,7 @@ def write_results(
     with replacing(path) as partial, new_hdf5(partial) as file:
         file.attrs.update({"format_version": FORMAT_VERSION, **library_versions(), **attributes})
         for name, (values, units, description) in datasets.items():
-            stored = file.create_dataset(name, data=values, track_times=False)
-            stored.attrs.update(units=units, description=description)
+            _store(file, name, values).attrs.update(units=units, description=description)
 
 
 def update_scalars(path: Path, values: Mapping[str, float]) -> None:

@@ -12,8 +12,10 @@ import pytest
 
 from snrmpi.errors import InputError, RunError
 from snrmpi.parallel import Communicator, solo
+from snrmpi.state import RunState
 from snrmpi.storage import checkpoint, read_results, write_results
 from snrmpi.storage.checkpoint_layout import read_header
+from snrmpi.storage.checkpoint_writers import WRITERS
 from snrmpi.storage.format import DamagedFileError
 from tests.helpers.checkpoint_ranks import load_and_compare, made_up_state, save, sorted_bytes
 from tests.helpers.processes import ROOT, launcher, run_python
@@ -39,6 +41,46 @@ def test_ranks_write_one_file_and_others_read_it(tmp_path, count, writers, reade
 def test_ranks_write_without_mpi_io_where_there_are_no_locks(tmp_path):
     assert "plain" in run_python(SCRIPT, "save-without-locks", tmp_path, 100, ranks=2).stdout
     load_and_compare(solo(), tmp_path / "checkpoint.h5", 100)
+
+
+@pytest.mark.parametrize("wanted", ["plain", "one_rank"])
+def test_the_user_chooses_the_writer(tmp_path, wanted):
+    said = run_python(SCRIPT, "save", tmp_path, 100, wanted, ranks=3).stdout
+    assert said.strip() == WRITERS[wanted].name
+    load_and_compare(solo(), tmp_path / "checkpoint.h5", 100)
+
+
+@pytest.mark.skipif(h5py.get_config().mpi, reason="this h5py has the driver")
+def test_a_writer_that_is_not_installed_is_refused(tmp_path):
+    done = run_python(SCRIPT, "save", tmp_path, 1, "parallel_hdf5", ranks=2, status=2)
+    assert done.stderr.count("built without MPI") == 1
+
+
+def test_a_collective_write_that_spoils_the_middle_is_caught(tmp_path, monkeypatch):
+    def spoil(comm, name, blocks, write=Communicator.write_blocks):
+        write(comm, name, [*blocks, (blocks[0][0] + 32 * 5, blocks[0][1][:1])])
+
+    save(solo(), tmp_path, made_up_state(3))
+    monkeypatch.setitem(WRITERS, "plain", WRITERS["mpi_io"])
+    monkeypatch.setattr(Communicator, "write_blocks", spoil)
+    with pytest.raises(RunError, match=r"try --set checkpoint\.writer=plain"):
+        save(solo(), tmp_path, made_up_state(40))
+    monkeypatch.undo()
+    load_and_compare(solo(), tmp_path / "checkpoint.h5", 3)
+
+
+def test_a_state_without_particles_is_stored(tmp_path):
+    save(solo(), tmp_path, RunState(1, 2.0, {"grid/proton": np.eye(3)}, {}))
+    state = checkpoint.load_checkpoint(solo(), tmp_path / "checkpoint.h5")
+    assert state.particles == {} and (state.shared["grid/proton"] == np.eye(3)).all()
+
+
+def test_a_checkpoint_that_was_compressed_for_the_archive_is_read(tmp_path):
+    save(solo(), tmp_path, made_up_state(40))
+    with h5py.File(tmp_path / "checkpoint.h5", "r+") as file:
+        records = file["particles"].pop("proton")[...]
+        file.create_dataset("particles/proton", data=records, compression="gzip")
+    load_and_compare(solo(), tmp_path / "checkpoint.h5", 40)
 
 
 def test_long_chunks_are_cut_into_segments(tmp_path, monkeypatch):

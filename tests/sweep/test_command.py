@@ -100,6 +100,27 @@ def test_a_signal_to_the_idle_rank_stops_the_pool(sweep):
     assert not (folder / ".stop").exists()
 
 
+COUNTED_POOL = """
+import sys
+from snrmpi.sweep import pool
+
+def counted(self, entry, work=pool._Worker.__call__):
+    print("handed out", file=sys.stderr)
+    return work(self, entry)
+
+pool._Worker.__call__ = counted
+"""
+
+
+def test_a_pool_that_has_stopped_hands_out_no_more(sweep):
+    """Each member that a worker has to turn down would delay the requeue."""
+    sweep.write_text(f"base: small.yaml\nvary:\n  particles.seed: {list(range(200))}\n")
+    script = COUNTED_POOL + SIGNALLED_POOL
+    done = run_python("-c", script, sweep, cwd=sweep.parent, ranks=3, status=75)
+    assert done.stderr.count("handed out") < 20
+    assert done.stdout.count("not started") + done.stdout.count("stopped early\n") == 200
+
+
 def test_members_without_a_final_checkpoint_count_as_finished(sweep):
     run_sweep(sweep, "--set", "checkpoint.at_end=false")
     assert not list(sweep.parent.rglob("checkpoint*"))
