@@ -32,7 +32,11 @@ class Family(NamedTuple):
 def families_in(reading: Reading) -> list[Family]:
     """In the order of preference. Fluxes are found by name, or else by unit."""
     found = [_family(reading, kind, pattern) for kind, pattern in names.FLUXES.items()]
+    # The errors of E² dN/dE may be given as those of dN/dE, or the other way round.
+    strays = [x.members for x in found if not x.lead and x.kind in ("dnde", "e2dnde")]
     found = [family for family in found if family.lead] or _by_unit(reading)
+    for members in strays if found else ():
+        found[0].members.extend(member for member in members if member[1].unit)
     # A column such as `error` belongs to the flux whose unit it has, or else to the first.
     for column in reading.sheet.columns:
         role, form = names.bare_role(column.name), units.form_of(column.unit)
@@ -45,7 +49,8 @@ def families_in(reading: Reading) -> list[Family]:
     if not any(family.lead for family in found):
         raise InputError(
             "needs one column of flux, named flux, dnde, e2dnde, eflux, norm or flux_density, or "
-            f"of limits, such as flux_ul; it has {shown(reading.sheet.names)}"
+            f"of limits, such as flux_ul, with any factor in its unit; "
+            f"it has {shown(reading.sheet.names)}"
         )
     return found
 
@@ -61,6 +66,7 @@ def _by_unit(reading: Reading) -> list[Family]:
         column
         for column in reading.sheet.columns
         if units.form_of(column.unit)
+        and not column.may_be_scaled
         and not re.search(r"(?i)err|unc|sig|rms|lim|ul\b|^(e_|ref)", column.name)
     ]
     # The others may be its own, as S_min is of S.

@@ -72,6 +72,12 @@ class _Conversion:
 
     def fluxes(self) -> Fluxes:
         limit = first_of(self.reading.blank(), *self._levels(Role.LIMIT))
+        for role in (Role.ERROR, Role.ERROR_LOW, Role.ERROR_HIGH, Role.LIMIT):
+            first, *others = [x.name for x in self.family.having(role)] or [""]
+            if others:
+                self.reading.notes.append(
+                    f"{', '.join(others)} is used only where {first} is empty"
+                )
         below, above = self._errors(-1, limit), self._errors(+1, limit)
         return Fluxes(self.value, below, above, limit, self.written.signs)
 

@@ -10,20 +10,29 @@ from .families import Family
 from .fluxes import Fluxes
 from .names import Role
 
+_LIMIT_REMARKS = ("<", "ul", "u.l.", "uplim", "limit", "upper limit", "upper_limit")
 _DETECTION = 2.0  # in standard deviations, as in gammapy: ts = 4
 
 
 def flagged(reading: Reading, families: list[Family]) -> tuple[np.ndarray, np.ndarray] | None:
     """The rows that the table marks as upper and as lower limits; None if it has no such column."""
     columns = [column for family in families for column in family.having(Role.FLAG)]
+    marks = [reading.flags(column) for column in columns]
     for column in reading.unused():
-        has_signs = holds_flags(column) and any(cell.strip() == "<" for cell in column.cells)
-        is_of_another = column.name[:2] == "l_" and column.name[2:] in reading.sheet.names
-        if (names.matches(names.FLAG, column.name) or has_signs) and not is_of_another:
-            columns.append(column)
-    if not columns:
+        if column.name[:2] == "l_" and column.name[2:] in reading.sheet.names:
+            continue  # a journal's flag on something other than the flux
+        words = [cell.strip().lower() for cell in column.cells]
+        if names.matches(names.FLAG, column.name):
+            marks.append(reading.flags(column))
+        elif names.matches("(is)?detect(ed|ion)", column.name) and holds_flags(column):
+            missed = ~reading.flags(column)[0] & (np.array(words) != "")
+            marks.append((missed, np.zeros(reading.length, bool)))
+        elif (limits := np.isin(words, _LIMIT_REMARKS)).any():
+            reading.used.append(column)
+            marks.append((limits, np.isin(words, [">", "ll", "lower limit"])))
+    if not marks:
         return None
-    upper, lower = np.any([reading.flags(column) for column in columns], axis=0)
+    upper, lower = np.any(marks, axis=0)
     return upper, lower
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import enum
 import re
+from functools import lru_cache
 
 from snrmpi.config.tables import Subject
 from snrmpi.config.values.numerals import plain_signs
@@ -22,9 +23,12 @@ CENTRE = rf"{ENERGY}(ref|ctr|cent(er|re)|mean|mid|obs)?"
 LOW = r"(lo|low|lower|min|minus|neg|down|n|m|l|-)"
 HIGH = r"(hi|high|upper|max|plus|pos|up|p|h|u|\+)"
 ERR = r"(stat(istical)?)?(err|errors?|unc|uncert|uncertainty|sigma|sig|std|rms|e)(stat)?"
-_UL = r"(ul|ulim|uplim|upperlimits?|upperlim|limit|lim)([0-9]{2})?"
-FLAG = rf"(is)?{_UL}(flag)?|flag{_UL}"
-TIME = r"(time|t|mjd|jd|date|epoch|age|days?|year|phase|obsy|obsdate)(min|max|start|stop|mid|obs)?"
+_UL = r"([0-9]{2}(cl)?|[235]sigma)?(ul|ulim|(up|upper)?lim(it)?s?)([0-9]{2})?"
+FLAG = rf"(is)?{_UL}(flag)?|flag{_UL}|(is)?upper|nondetect(ed|ion)"
+TIME = (
+    r"(obs|delta)?(time|t|mjd|jd|date|epoch|age|days?|year|phase|obsy)"
+    r"(min|max|start|stop|mid|obs|since.*|after.*)?(s|d|days|yr|mjd|utc)?(?<!^ts)"
+)
 SOURCE = r"source|sourcename|object|name|id|snr|sn|region"
 
 # The ways of giving a flux, in the order of preference.
@@ -55,6 +59,7 @@ class Role(enum.Enum):
 _JOURNAL_PREFIXES = {"e": Role.ERROR, "l": Role.FLAG, "b": Role.END_LOW, "B": Role.END_HIGH}
 
 
+@lru_cache(maxsize=1024)
 def key(name: str) -> str:
     """A name without case, spaces and punctuation: `E² dN/dE` becomes e2dnde."""
     name = re.sub(r"^sed_(?=e?flux|freq)", "", name.replace("sed_eflux", "flux_err"))  # VizieR

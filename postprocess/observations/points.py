@@ -82,6 +82,9 @@ def _points(reading: Reading) -> QTable:
     in_place = np.isin(flux.sign, ["<", "≤"])
     if not any(family.having(Role.LIMIT) for family in families):
         in_place |= is_limit
+        if reading.find("isul"):  # where the flux is, by rights, the fitted one
+            fitted = is_limit & (flux.value > 0) & np.isfinite(flux.above)
+            reading.note(fitted, "there is no column of limits, so the flux is taken as the limit")
     limit = first_of(flux.limit, np.where(in_place, flux.value, np.nan))
     is_limit = is_limit | in_place | (np.isnan(flux.value) & np.isfinite(limit))
 

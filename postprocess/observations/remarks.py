@@ -12,7 +12,7 @@ from snrmpi.errors import InputError
 from . import names, units
 from .cells import Reading, is_blank
 
-_ERROR_OR_LIMIT = r"(?i)err|unc|sys|sigma|rms|lim|(^|[\W_])ul|^[elfnu]_"
+_ERROR_OR_LIMIT = r"(?i)err|unc|sys|sigma|rms|lim|flag|(^|[\W_])ul|^[elfnu]_"
 _NOT_OF_THE_FLUX = (
     rf"{names.CENTRE}|{names.ENERGY}({names.ERR}|lo|hi|min|max|edge|width).*"
     rf"|{names.ERR}{names.ENERGY}|ref.*"
@@ -62,6 +62,8 @@ def note_unused(reading: Reading) -> None:
         )
         and not names.matches(_NOT_OF_THE_FLUX, column.name)
         and not is_blank(column)
+        and set(column.cells) - {"0", "False"}
+        and (column.name or column is not reading.sheet.columns[0])  # a data frame's index
     ]
     if systematic := [name for name in dropped if "sys" in name.lower()]:
         reading.notes.append(f"the systematic errors in {', '.join(systematic)} are not used")

@@ -48,7 +48,7 @@ _SUBJECT = Subject(
     "radius [pc], density [g/cm3]",
     _RADIUS.is_named,
     _DENSITY.is_named,
-    lambda unit: bool(_size(_RADIUS, unit) or _size(_DENSITY, unit)),
+    lambda unit: unit.lower() == "cgs" or bool(_size(_RADIUS, unit) or _size(_DENSITY, unit)),
 )
 
 
@@ -97,7 +97,9 @@ def _find(sheet: Sheet) -> list[Column]:
         found = found or [
             column
             for column in sheet.columns
-            if _size(variable, column.unit) and not re.match(r"(?i)vol|log|lg|ln", column.name)
+            if _size(variable, column.unit)
+            and not column.may_be_scaled
+            and "vol" not in column.name.lower()
         ]
         chosen.append([column for column in found if not column.log_base] or found)
     if len(chosen[1]) > 1:  # n and ρ side by side: ρ needs no mass for each particle
@@ -113,12 +115,16 @@ def _find(sheet: Sheet) -> list[Column]:
         raise InputError(f"has several columns that could be the {key}, {names}; keep one")
     raise InputError(
         f"has no column of {key} among {shown(sheet.names)}; the columns need names as in "
-        f"`{_SUBJECT.example}`, and a title needs a # before it"
+        f"`{_SUBJECT.example}`, with any factor inside the brackets, "
+        "and a title needs a # before it"
     )
 
 
 def _unit(variable: _Variable, column: Column, stated: str | None) -> str:
     key = f"flow.ambient.{variable.key}_unit"
+    if column.unit.lower() == "cgs":
+        is_number = column.name.lower().startswith("n")
+        column = column._replace(unit=variable.dimensions[-1 if is_number else 0].cgs)
     for source, unit in ((key, stated), (f"the header of {shown(column.name)}", column.unit)):
         if unit and not _size(variable, unit):
             raise InputError(

@@ -20,7 +20,7 @@ from .sheet import HASH, Sheet, Subject, check_length
 
 _COMMENT = re.compile(rf"""\s*"?\s*({HASH}|%|!|//)+""")
 _REMARK = re.compile(rf"\s{HASH}.*")
-_FILLER = re.compile(r"""(?i)[\s,;|"'=:+-]*|"?sep=.*""")  # empty rows, rules, Excel's hint
+_FILLER = re.compile(r"""(?i)[\s,;|"'=:+-]*|"?sep=.*|```\w*""")  # also rules and Excel's hint
 _NUMBER = re.compile(r"(?!1\s*/\s*[(a-z])[<>≤]?\s*[+−–-]?[.,]?[0-9]|(?i:[+-]?(nan|inf)$)")
 _COMMA_NUMBER = r"[+-]?[0-9]+(,[0-9]+)?([eEdD][+-]?[0-9]+)?"
 _SPACED_NUMBERS = re.compile(rf"\s*{_COMMA_NUMBER}( +{_COMMA_NUMBER})+\s*")
@@ -139,9 +139,7 @@ def _above_and_data(
         if not begun:
             filled = [cell for cell in cells if cell]
             numbers = sum(bool(_NUMBER.match(cell)) for cell in filled)
-            # A row of units may hold some such as 1e-12 erg/(cm2 s).
-            are_units = not rows and 0 < numbers < len(filled) and all(map(subject.is_unit, filled))
-            if are_units or not numbers:
+            if not numbers or (not rows and numbers < len(filled) and _is_header(filled, subject)):
                 above.append(Line(text, cells, False))
                 rows.clear()  # a spoilt first row is refused, unless a header makes it a title
                 continue
@@ -150,6 +148,15 @@ def _above_and_data(
     if not any(sum(bool(_NUMBER.match(cell)) for cell in row.cells) >= 2 for row in rows):
         raise InputError(f"has no row with two numbers; it needs rows of {subject.contents}")
     return above, rows
+
+
+def _is_header(cells: list[str], subject: Subject) -> bool:
+    """A name may start with a number, as `95% limit` does, and a unit with a power of ten."""
+    if any(re.fullmatch(r"[0-9.,eEdD+-]{2,}|[0-9]", cell) for cell in cells):
+        return False
+    names = [heading(cell, subject).name for cell in cells]
+    has_names = any(map(subject.is_abscissa, names)) and any(map(subject.is_ordinate, names))
+    return has_names or all(map(subject.is_unit, cells))
 
 
 def _fits(above: list[Line], cells: list[str]) -> bool:

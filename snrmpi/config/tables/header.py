@@ -9,6 +9,7 @@ from .headings import heading, names_in
 from .sheet import Column, Subject
 
 _NUMBERED = re.compile(r"(?i)\s*(?:col(?:umn|\.)?\s*)?\(?([0-9]{1,3})(?:\)?\s*[:.=)]|\s)\s*(\S.*)")
+_SEARCHED_LINES = 100
 _SENTENCE = {"the", "of", "is", "and", "vs", "vs.", "versus", "against", "for", "with", "from"}
 
 
@@ -22,7 +23,7 @@ def header(above: list[Line], width: int, spaced: bool, subject: Subject) -> lis
     """Names and units from the last lines above the numbers that fit the columns."""
     names: list[str] = []
     unit_row: list[str] = []
-    for line in reversed(above):
+    for line in reversed(above[-_SEARCHED_LINES:]):
         cells = names_in(line.text, width) if spaced else line.cells
         if len(cells) < 2 or (line.is_comment and _NUMBERED.match(line.text)):
             continue
@@ -38,8 +39,6 @@ def header(above: list[Line], width: int, spaced: bool, subject: Subject) -> lis
         elif len(cells) == width and not names and not _is_title(line, columns, subject):
             names = cells
     names = names or _numbered(above, width, subject) or [""] * width
-    if spaced and unit_row and len(unit_row) != len(names):
-        unit_row = []  # which columns go without cannot be told
     unit_row += [""] * len(names)
     return [
         own if (own := heading(name, subject)).unit else heading(name, subject, unit)

@@ -8,12 +8,13 @@ import re
 from .sheet import Column, Subject
 
 BRACKET = r"\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\)"
-_LOG = re.compile(r"(?i)(log_?\{?10\}?|log|lg|ln)[\s_]*(.+)")
+_LOG = re.compile(r"(?i)(log_?\{?10\}?|log|lg|ln)[\s_]*([^\s_0-9].*)")
 
 
 def heading(text: str, subject: Subject, unit: str = "") -> Column:
     """The unit, if the file declares one apart, wins over any in the text."""
     text, log_base = text.strip()[:200], None
+    text = re.sub(r"(?i)^(\w+)_(log(?:10)?)\b", r"\2_\1", text)  # n_log
     if log := _LOG.fullmatch(text):
         # log10(r/cm), log(r) [cm] and log r [cm]
         inner = re.fullmatch(rf"({BRACKET})\s*(.*)", log[2])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -27,6 +28,15 @@ class Column(NamedTuple):
     unit: str
     cells: Sequence[str] = ()  # "" where a value is missing
     log_base: float | None = None  # if the cells are logarithms
+
+    @property
+    def may_be_scaled(self) -> bool:
+        """Whether the name, as `n x 1e3` or `r_17` does, casts doubt on the unit."""
+        return bool(
+            re.search(
+                r"(?i)1e[+-]?[0-9]|10 ?[*^⁻⁰¹²³⁴-⁹]|^[a-z]_?-?[0-9]{2}$|log|^l[gn]", self.name
+            )
+        )
 
 
 class Sheet(NamedTuple):

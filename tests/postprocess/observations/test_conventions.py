@@ -110,6 +110,11 @@ def test_gamma_cat_gives_ends_and_offsets(read):
     check(read(Table(columns)), above=0.2)
 
 
+def test_errors_in_another_form_than_the_flux(read):
+    columns = {"e_ref": ENERGY, "e2dnde": LEVEL * MEASURED, "e2dnde_ul": LEVEL * LIMITED}
+    check(read(Table(columns | {"dnde_err": DNDE / 10})))
+
+
 def test_edges_that_are_not_needed_may_be_missing(read):
     check(read(gammapy_table("dnde", DNDE, e_min=[NAN, 0, -1] * u.TeV)), above=0.2)
 

@@ -1,6 +1,7 @@
 """Flux points as journals, spreadsheets and people write them."""
 
 import gzip
+from itertools import count
 
 import astropy.units as u
 import numpy as np
@@ -70,6 +71,9 @@ Freq,Flux Density,Uncertainty,is_ul
         "# 1 nu [GHz]\n# 2 flux [Jy]\n# 3 flux_error [Jy]\n# 4 ul\n1 50 5 0\n5 20 2 0\n10 8 0 1\n",
         "log nu [Hz],νFν [10^-13 erg/cm2/s],err [1e-16 W/m2]\n9,5,.5\n9.69897,10,1\n10,<8,\n",
         "wavelength [cm],Stokes I [Jy],rms [Jy]\n29.9792,50,5\n5.99585,20,2\n2.99792,<8,\n",
+        "nu [GHz];S [Jy];Stat. error [Jy];95% UL [Jy]\n1;50;5;\n5;20;2;\n10;;;8\n",
+        ",nu [GHz],S [Jy],err [Jy],type\n0,1,50,5,det\n1,5,20,2,det\n2,10,8,,UL\n",
+        "```\nnu [GHz],S [Jy],err [Jy],detected\n1,50,5,True\n5,20,2,True\n10,8,,False\n```",
         JOURNAL,
         JOURNAL.replace(" 5000  20000  2.00 VLA A", "5000 = 20000 2.00 VLA"),
         IPAC,
@@ -78,7 +82,7 @@ Freq,Flux Density,Uncertainty,is_ul
         ECSV,
         ("\n" + ECSV + ",,,\n").replace("\n", "\r\n").encode("utf-16"),
     ],
-    ids=range(21),
+    ids=count(),
 )
 def test_radio_tables_work_as_they_are(read, text):
     points = read(text)
@@ -124,6 +128,10 @@ def test_uneven_errors(read):
         (RADIO.replace("20", "-999"), "line 3: left out: there is no flux"),
         (RADIO.replace("flux_error [Jy]", "flux_error"), "has no unit, and is taken in Jy"),
         (RADIO.replace("flux_error", "scatter"), "not used: scatter"),
+        ("age_yr,nu_GHz,S_Jy\n1,1,5\n2,1,6\n2,2,4\n", "column age_yr varies"),
+        ("nu [GHz],S [Jy],flag\n1,5,0\n2,4,1\n", "not used: flag"),
+        ("nu [GHz],S [Jy],err [Jy],rms [Jy]\n1,5,2,1\n", "rms is used only where err is empty"),
+        ("nu [GHz],S [Jy],err [Jy],is_ul\n1,5,2,1\n", "line 2: there is no column of limits"),
         ("name,nu [GHz],S [Jy]\nA,1,5\nB,1,6\nB,2,4\n", "taken as one source"),
         ("e_min [keV],e_max [keV],flux [erg/cm2/s]\n2,10,1e-11\n", "needs the columns eflux"),
     ],
@@ -144,6 +152,7 @@ def test_notes(read, text, note):
         (RADIO.replace("1,50", "#REF!,50"), "line 2: '#REF!' in column frequency"),
         (RADIO.replace("20,2", "20,2a"), "line 3: '2a' in column flux_error"),
         (RADIO.replace("20,2", "2.0±0.2e1,"), "line 3: .* is ambiguous"),
+        ("E [TeV],flux x 1e12 [erg/cm2/s]\n1,2\n", "any factor in its unit"),
         (RADIO + RADIO, "line 5: 'frequency"),
         (ECSV.replace("5,20", "#DIV/0!,20"), "row 2: '#DIV/0!' in column Freq"),
         (ECSV.replace("5,20,2", "5,20"), "has 3 values where 4 are declared"),
@@ -157,7 +166,7 @@ def test_notes(read, text, note):
         (gzip.compress(RADIO.encode(), mtime=0)[:30], "damaged gzip"),
         (gzip.compress(b" " * 3_000_000, mtime=0), "unpacks to more than the limit"),
     ],
-    ids=range(21),
+    ids=count(),
 )
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=f"points.dat: .*{message}"):
