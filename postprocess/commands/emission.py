@@ -12,6 +12,7 @@ import astropy.units as u
 import numpy as np
 
 from snrmpi.config.values.kinds import Value
+from snrmpi.display import TIME, quantity
 from snrmpi.errors import InputError
 
 from ..emission import arguments, labels
@@ -133,8 +134,8 @@ def _figures(
     from ..emission import figures
 
     name, settings = emission.run.name, tables["spectrum"].meta
-    distance = labels.distance(u.Quantity(settings["distance"]))
-    title = f"{name}, {labels.age(u.Quantity(settings['time']))}, {distance}"
+    distance = settings["distance"]
+    title = f"{name}, {quantity(TIME, u.Quantity(settings['time']).to_value(u.s))}, {distance}"
     yield "spectrum", figures.spectrum_figure(tables["spectrum"], observed, title)
     yield "profiles", figures.profile_figure(tables["profiles"], title)
     if "light_curve" in tables:

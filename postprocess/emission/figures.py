@@ -14,6 +14,8 @@ from astropy.table import QTable
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from snrmpi.display import TIME, suiting
+
 from ..observations import SED
 from ..plots.style import colour, dashes, legend, plain
 from . import labels
@@ -137,7 +139,8 @@ def profile_figure(profiles: QTable, title: str) -> Figure:
             else:
                 axes.plot([], [], ls="none", **line)
             reach = max(reach, angle[level > 0.01 * level.max()].max())
-    axes.set(xlabel=f"angle from the centre ({unit:unicode})", ylabel="brightness over its peak")
+    axes.set_xlabel(f"angle from the centre ({unit.replace('uas', 'µas')})")
+    axes.set_ylabel("brightness over its peak")
     axes.set(xlim=(0, 1.08 * reach or None), ylim=(0, 1.15), title=plain(title))
     legend(axes)
     return figure
@@ -146,7 +149,7 @@ def profile_figure(profiles: QTable, title: str) -> Figure:
 def light_curve_figure(curve: QTable, title: str) -> Figure:
     figure = Figure(figsize=(5.5, 3.8), layout="constrained")
     axes = figure.add_subplot()
-    unit = labels.time_unit(curve["time"].min())
+    unit = suiting(TIME, curve["time"].min().to_value(u.s)).name
     axes.set(xscale="log", yscale="log", xlabel=f"age ({unit})", ylabel=_SED_LABEL)
     for number, rows in enumerate(curve.group_by("energy").groups):
         rows.sort("time")

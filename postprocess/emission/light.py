@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -69,41 +69,28 @@ class Light:
         parts = (each.emitter.by_shell(each.population.numbers) for each in self.sources)
         return sum((part.sum(axis=0) for part in parts), np.zeros(len(self.energies)))
 
-    def grid_errors(self) -> dict[str, np.ndarray]:
+    def errors(self, on_grid: bool) -> dict[str, np.ndarray]:
         """By process, and for the "total"."""
-        result = {"total": np.zeros(len(self.energies))}
+        errors, shells = {}, self.shells
         for population, process, emitter in self.sources:
-            error = self._seen(emitter, noise.shifted_by_error(population))
-            for name in (process, "total"):
-                result[name] = result.get(name, 0) + error
-        return result
-
-    def standard_errors(self) -> dict[str, np.ndarray]:
-        """By process, and for the "total". Species are independent, but their processes are not."""
-        variances = {"total": np.zeros(len(self.energies))}
-        for population in self.shells.populations:
-            parts = dict(self._deviations(population))
-            if parts:
-                parts["total"] = sum(parts.values(), np.zeros(1))
-            for name, deviations in parts.items():
-                variances[name] = variances.get(name, 0) + np.einsum(
-                    "ip,ip->p", deviations, deviations
+            if on_grid:
+                error = self._seen(emitter, noise.shifted_by_error(population))
+            else:
+                error = np.hypot(
+                    noise.error_of_sum(population, emitter, shells.cavity, self._escaping),
+                    self._seen(emitter, noise.unsampled(population, shells.behind_shock)),
                 )
-        return {name: np.sqrt(variance) for name, variance in variances.items()}
-
-    def _deviations(self, population: Population) -> Iterator[tuple[str, np.ndarray]]:
-        absent = noise.unsampled(population, self.shells.behind_shock)
-        for owner, process, emitter in self.sources:
-            if owner is population:
-                per_particle = emitter.per_particle() * self._escaping[:, None]
-                deviations = noise.deviations_of_sum(population, per_particle)
-                yield process, np.vstack([deviations, self._seen(emitter, absent)])
+            errors[population, process] = error
+        result = {"total": noise.combined(errors, on_grid) + np.zeros(len(self.energies))}
+        for process in {each.process for each in self.sources}:
+            own = {key: error for key, error in errors.items() if key[1] == process}
+            result[process] = noise.combined(own, on_grid)
+        return result
 
     def missing(self, population: Population, part: coverage.Continuation | None) -> np.ndarray:
         """(bin, photon): the light of particles that the run does not have."""
         result = np.zeros((1, len(self.energies)))
         if part:
             for emitter in self._of(population, part.bins).values():
-                per_particle = emitter.per_particle() * self._escaping[:, None]
-                result = result + np.einsum("sb,sbp->bp", part.numbers, per_particle)
+                result = result + emitter.by_bin(part.numbers, self._escaping)
         return np.maximum(result, 0)

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
 import numpy as np
 from astropy.table import QTable, vstack
 
+from snrmpi.display import LENGTH, TIME, quantity
 from snrmpi.errors import InputError
 from snrmpi.medium.losses import CMB, GreyBody, given_photon_fields
 from snrmpi.results import Results
 
-from ..observations import SED
-from . import arguments, labels, sky
+from . import arguments, sky
 from .absorption import circumstellar_gas
 from .arguments import photon_energies, read
 from .caveats import caveats, caveats_over_time
@@ -23,7 +24,7 @@ from .drain import drain_warnings
 from .light import Light
 from .processes import PROCESSES, neutrino_emitters, photon_emitters
 from .shells import ShellReader, Shells
-from .spectra import NOISY, Estimate, Reach, at_earth, estimate, spectrum_table
+from .spectra import Estimate, Reach, at_earth, estimate, spectrum_table
 
 if TYPE_CHECKING:
     from astropy.io.fits import HDUList
@@ -97,7 +98,11 @@ class Emission:
         at = photon_energies(_NEUTRINO_ENERGIES if energies is None else energies)
         if at.min() < 0.999e9:
             raise InputError("energies: the neutrinos' cross-sections hold from 1 GeV")
-        table = self._spectrum(self._shells(output), output, at, neutrinos=True)
+        shells = self._shells(output)
+        nuclei = [each for each in shells.populations if each.species.mass_number]
+        if not nuclei:
+            raise InputError(f"neutrinos come from nuclei, and {self.run.name} holds none")
+        table = self._spectrum(replace(shells, populations=nuclei), output, at, neutrinos=True)
         table.remove_column("transmission")
         return table
 
@@ -113,14 +118,17 @@ class Emission:
         """
         photons, chosen = photon_energies(energies), self._output(normalised_at)
         outputs = [n for n in range(len(self.run.times)) if not self._reader.is_empty(n)]
-        tables = []
+        tables, unpaid = [], []
         for output in progress(outputs):
-            table = self._spectrum(self._shells(output, chosen), output, photons)
+            shells = self._shells(output, chosen)
+            table = self._spectrum(shells, output, photons)
+            age = quantity(TIME, self.run.times[output].to_value(u.s))
+            unpaid += [f"at {age}, {warning}" for warning in self._unpaid(shells, output)]
             table.add_column(self.run.times[output], 0, "time")
             tables.append(table)
             table.meta.clear()
         curve = vstack(tables)
-        curve.meta.update(self._settings(None), warnings=list(caveats_over_time(curve)))
+        curve.meta.update(self._settings(None), warnings=[*caveats_over_time(curve), *unpaid[:1]])
         return curve
 
     def profiles(self, time: Any = None, energies: Any = BANDS) -> QTable:
@@ -131,7 +139,7 @@ class Emission:
         tables = []
         for photon, marks in zip(photons, whole, strict=True):
             rings = sky.rings(self._light(shells, np.array([photon])), self._on_grid)
-            table = self._profile(photon, rings)
+            table = sky.profile_table(photon, rings, self._distance)
             for name in _MARKS:
                 table[name] = marks[name]
             tables.append(table)
@@ -187,7 +195,7 @@ class Emission:
         chosen = output if normalised_at is None else normalised_at
         scales = self._reader.particles_per_weight(chosen, self._particle_energy)
         if self._reader.shock("forward_radius", output) > self._distance:
-            distance = labels.distance(self._distance * u.cm)
+            distance = quantity(LENGTH, self._distance)
             raise InputError(f"a distance of {distance} lies inside the remnant")
         return self._reader.shells(output, scales)
 
@@ -216,29 +224,18 @@ class Emission:
         processes = () if neutrinos else PROCESSES
         table = spectrum_table(energies, found, self._reach, processes, self._distance)
         warnings = list(caveats(energies, found, self._reach, self._on_grid))
-        age = self.run.times[output].to_value(u.s)
-        warnings += drain_warnings(shells, self.run.config.losses, self._extra_fields, age)
+        warnings += self._unpaid(shells, output)
         table.meta.update(self._settings(output), warnings=warnings)
         return table
 
-    def _profile(self, photon: float, rings: sky.Rings) -> QTable:
-        angles = rings.edges / self._distance << u.rad
-        solid_angles = np.pi * np.diff(angles**2).to(u.sr)
-        parts = {"": rings.total}
-        parts |= {f"_{name}": rings.by_process.get(name, 0 * rings.error) for name in PROCESSES}
-        parts["_error"] = rings.error
-        table = QTable({"energy": np.full(len(solid_angles), photon) << u.eV})
-        table["angle_min"], table["angle_max"] = angles[:-1].to(u.arcmin), angles[1:].to(u.arcmin)
-        for key, part in parts.items():
-            brightness = at_earth(part, self._distance) / solid_angles
-            table[f"brightness{key}"] = brightness.to(SED / u.sr)
-        table["noisy"] = rings.error > NOISY * rings.total
-        return table
+    def _unpaid(self, shells: Shells, output: int) -> list[str]:
+        age = self.run.times[output].to_value(u.s)
+        return list(drain_warnings(shells, self.run.config.losses, self._extra_fields, age))
 
     def _settings(self, output: int | None) -> dict[str, str]:
         fields = map(arguments.PhotonField().write, self._fields)
         settings = {} if output is None else {"time": f"{self.run.times[output]:.6g}"}
-        settings["distance"] = labels.distance(self._distance * u.cm, 6)
+        settings["distance"] = quantity(LENGTH, self._distance, 6)
         settings["photon_fields"] = "; ".join(["CMB", *fields])
         if self._particle_energy is not None:
             settings["particle_energy"] = f"{self._particle_energy:.6g} erg"

@@ -34,8 +34,11 @@ class Emitter(Protocol):
     def by_shell(self, numbers: np.ndarray) -> np.ndarray:
         """(shell, photon), from `numbers` (shell, bin) of particles."""
 
-    def per_particle(self) -> np.ndarray:
-        """(shell, bin, photon)."""
+    def by_bin(self, numbers: np.ndarray, escaping: np.ndarray) -> np.ndarray:
+        """(bin, photon), if the shares `escaping` (shell, photon) count."""
+
+    def per_particle(self, photons: np.ndarray) -> np.ndarray:
+        """(shell, bin, photon), for the photons of these indices."""
 
 
 class Collisions(NamedTuple):
@@ -47,8 +50,11 @@ class Collisions(NamedTuple):
     def by_shell(self, numbers: np.ndarray) -> np.ndarray:
         return np.maximum(self.targets[:, None] * (numbers @ self.rates), 0)
 
-    def per_particle(self) -> np.ndarray:
-        return self.targets[:, None, None] * self.rates
+    def by_bin(self, numbers: np.ndarray, escaping: np.ndarray) -> np.ndarray:
+        return (numbers.T * self.targets) @ escaping * self.rates
+
+    def per_particle(self, photons: np.ndarray) -> np.ndarray:
+        return self.targets[:, None, None] * self.rates[:, photons]
 
 
 def _electron_momentum(energy: np.ndarray) -> np.ndarray:
@@ -90,10 +96,21 @@ class Synchrotron:
     def by_shell(self, numbers: np.ndarray) -> np.ndarray:
         return self._in_each_field(numbers @ self._rates)
 
-    def per_particle(self) -> np.ndarray:
+    def by_bin(self, numbers: np.ndarray, escaping: np.ndarray) -> np.ndarray:
+        result = np.zeros((numbers.shape[1], escaping.shape[1]))
+        lit = np.flatnonzero(self.by_shell(numbers).any(axis=0))
+        result[:, lit] = np.einsum(
+            "sb,sp,sbp->bp", numbers, escaping[:, lit], self.per_particle(lit)
+        )
+        return result
+
+    def per_particle(self, photons: np.ndarray) -> np.ndarray:
         by_node = np.ascontiguousarray(self._rates.T)
-        shells = zip(self._weights.swapaxes(0, 1), self._columns.swapaxes(0, 1), strict=True)
-        return np.array([np.einsum("np,npb->bp", each, by_node[nodes]) for each, nodes in shells])
+        weights, columns = self._weights[..., photons], self._columns[..., photons]
+        result = np.zeros((weights.shape[1], len(self._rates), len(photons)))
+        for shell in np.flatnonzero(weights.any(axis=(0, 2))):
+            result[shell] = np.einsum("np,npb->bp", weights[:, shell], by_node[columns[:, shell]])
+        return result
 
     def cross_section(self, numbers: np.ndarray) -> np.ndarray:
         """(shell, photon): that of all its electrons for absorbing a photon, in cm².

@@ -14,14 +14,15 @@ from snrmpi.constants import EV, SYNCHROTRON, C
 from snrmpi.errors import InputError
 from snrmpi.medium.losses import GreyBody
 from snrmpi.results import Results
+from snrmpi.spectra.noise import VERY_FEW_FAMILIES, families
 
 from .cross_sections import ELECTRON_REST
 from .processes import Targets
 from .response import Bins
 
 _SAMPLES = (np.arange(32) + 0.5) / 32
-_CUT_OFF = 0.02  # of the peak of E² dN/dE
-_MAY_GO_ON = 100  # times the energy of the last particle
+_BEFORE_CUT_OFF = 0.2  # of the peak of E² dN/dE
+_MAY_GO_ON = 100  # times the energy at which it ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Population:
 class Shells:
     radii: np.ndarray  # edges, cm
     behind_shock: int  # the index of the last shell within the forward shock
+    cavity: int  # the number of inner shells through which the particles are well mixed
     targets: Targets
     populations: Sequence[Population]
 
@@ -99,7 +101,8 @@ class ShellReader:
             self._population(species, output, scale, shocked, targets.field[behind])
             for species, scale in zip(all_species, particles_per_weight, strict=True)
         ]
-        return Shells(radii, behind, targets, [each for each in populations if each])
+        cavity = int(np.sum(~shocked)) if self._run.config.field.ejecta == "weak" else 0
+        return Shells(radii, behind, cavity, targets, [each for each in populations if each])
 
     def _population(
         self, species: Species, output: int, scale: float, shocked: np.ndarray, field: float
@@ -112,7 +115,7 @@ class ShellReader:
             deviations, unsampled = error[None], np.zeros_like(error)
         else:
             deviations = _scaled_deviations(read("batch_spectrum"), error)
-            unsampled = _continued(self._edges, read("shock_spectrum"))
+            unsampled = _continued(self._edges, read("batch_shock_spectrum"))
             unsampled *= self._depth_behind_shock(species, output, field)
             unsampled[numbers[shocked].any(axis=0)] = 0
         occupied = np.flatnonzero(numbers.any(axis=0) | (unsampled > 0))
@@ -143,14 +146,15 @@ class ShellReader:
         return self.shock("forward_speed", output) / 4 / rate
 
 
-def _continued(edges: np.ndarray, at_shock: np.ndarray) -> np.ndarray:
-    """A spectrum whose particles run out before its cut-off may go on, as dN/dE ∝ E⁻²."""
-    level, top = at_shock * edges[1:], np.flatnonzero(at_shock).max(initial=0)
-    last = np.mean(level[(edges[1:] > edges[top + 1] / 2) & (edges[1:] <= edges[top + 1])])
-    if last < _CUT_OFF * level.max():
+def _continued(edges: np.ndarray, batches: np.ndarray) -> np.ndarray:
+    """The spectrum at the shock. If it ends on very few families it may go on, as dN/dE ∝ E⁻²."""
+    at_shock = batches.sum(axis=0)
+    level = at_shock * edges[1:]
+    last = np.flatnonzero(level >= _BEFORE_CUT_OFF * level.max())[-1]
+    if families(batches[:, last]) >= VERY_FEW_FAMILIES:
         return at_shock
-    beyond = (edges[:-1] > edges[top]) & (edges[:-1] < _MAY_GO_ON * edges[top])
-    return np.where(beyond, last / edges[1:], at_shock)
+    beyond = (edges[:-1] > edges[last]) & (edges[:-1] < _MAY_GO_ON * edges[last])
+    return np.where(beyond, level[last] / edges[1:], at_shock)
 
 
 def _scaled_deviations(batches: np.ndarray, error: np.ndarray) -> np.ndarray:

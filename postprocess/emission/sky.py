@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import astropy.units as u
 import numpy as np
+from astropy.table import QTable
 
 from . import noise
 from .light import Light
-from .shells import Population
+from .processes import PROCESSES
 from .sightlines import Sightlines, depths
+from .spectra import NOISY, at_earth
 
 _SEGMENT_POINTS = (np.arange(4) + 0.5) / 4
+_ONLY_PHOTON = np.array([0])
 
 
 class Rings(NamedTuple):
@@ -38,22 +42,35 @@ def _seen(light: Light) -> tuple[np.ndarray, np.ndarray]:
 
 def rings(light: Light, on_grid: bool) -> Rings:
     edges, by_side = _seen(light)
-    seen = by_side.sum(axis=0)
+    seen, shells, errors = by_side.sum(axis=0), light.shells, {}
     by_process: dict[str, np.ndarray] = {}
-    scatter: dict[Population, np.ndarray] = {}
-    systematic = np.zeros(len(seen))
     for population, process, emitter in light.sources:
+        per_particle = emitter.per_particle(_ONLY_PHOTON)[..., 0]
         part = seen @ emitter.by_shell(population.numbers)[:, 0]
         by_process[process] = by_process.get(process, 0) + part
         if on_grid:
-            shifted = noise.shifted_by_error(population)
+            error = seen @ emitter.by_shell(noise.shifted_by_error(population))[:, 0]
         else:
-            shifted = noise.unsampled(population, light.shells.behind_shock)
-            deviations = noise.deviations_by_shell(population, emitter.per_particle()[..., 0])
-            scatter[population] = scatter.get(population, 0) + deviations
-        systematic += seen @ emitter.by_shell(shifted)[:, 0]
-    variance = sum(seen**2 @ np.sum(each**2, axis=1) for each in scatter.values())
-    return Rings(edges, by_process, np.sqrt(variance + systematic**2))
+            error = np.hypot(
+                noise.error_of_rings(population, per_particle, shells.cavity, seen),
+                seen @ emitter.by_shell(noise.unsampled(population, shells.behind_shock))[:, 0],
+            )
+        errors[population, process] = error
+    return Rings(edges, by_process, noise.combined(errors, on_grid))
+
+
+def profile_table(photon: float, found: Rings, distance: float) -> QTable:
+    angles = found.edges / distance << u.rad
+    solid_angles = np.pi * np.diff(angles**2).to(u.sr)
+    parts = {"": found.total}
+    parts |= {f"_{name}": found.by_process.get(name, 0 * found.error) for name in PROCESSES}
+    parts["_error"] = found.error
+    table = QTable({"energy": np.full(len(solid_angles), photon) << u.eV})
+    table["angle_min"], table["angle_max"] = angles[:-1].to(u.arcmin), angles[1:].to(u.arcmin)
+    for key, part in parts.items():
+        table[f"brightness{key}"] = at_earth(part, distance) / solid_angles
+    table["noisy"] = found.error > NOISY * found.total
+    return table
 
 
 def around_rings(light: Light, inclination: float, azimuths: np.ndarray) -> np.ndarray:
@@ -69,7 +86,7 @@ def around_rings(light: Light, inclination: float, azimuths: np.ndarray) -> np.n
     by_angle = np.zeros((seen.shape[-1], 1))  # (shell, bin in μ)
     for population, _, emitter in light.sources:
         angles = np.ones((1, 1)) if population.angles is None else population.angles
-        by_bin = population.numbers * emitter.per_particle()[..., 0]
+        by_bin = population.numbers * emitter.per_particle(_ONLY_PHOTON)[..., 0]
         by_angle = by_angle + by_bin @ np.broadcast_to(angles, (len(angles), by_bin.shape[1])).T
     count = by_angle.shape[1]
     shell = np.arange(len(by_angle))[:, None]

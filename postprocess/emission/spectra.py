@@ -70,7 +70,7 @@ def estimate(light: Light, reach: Reach, on_grid: bool) -> Estimate:
         above += light.missing(population, coverage.above(population, upper))
     return Estimate(
         values,
-        light.grid_errors() if on_grid else light.standard_errors(),
+        light.errors(on_grid),
         light.unabsorbed(),
         below.sum(axis=0) + above.sum(axis=0),
         coverage.reach_needed(lower[::-1], below[::-1], total),

@@ -15,12 +15,14 @@ from ..cosmic_rays.interface import Tally
 from ..display import ENERGY, TIME, number, quantity
 from ..flow import Shocks
 from ..medium import Medium
+from ..medium.losses import pp_collisions
 from .flow_validity import flow_warnings
 
 if TYPE_CHECKING:
     from ..config import Config
 
 TEST_PARTICLE_SHARE = 0.1
+NOTICEABLE_LOSS = 0.1  # of a particle's energy
 RADIO_BAND = 1e9  # Hz
 GAMMA_RAY_BAND = 3e9 * EV  # nuclei injected below this pc a nucleon give all of the GeV band
 
@@ -59,6 +61,7 @@ class Validity:
         if medium.ends_on_output:
             beyond = [name for name in tallies if passes_top(self._edges, tallies[name].spectrum)]
             self.warn("top bin", top_bin_warning(beyond, self._edges[-1], when))
+            self.warn("pp collisions", collision_warning(self._config, medium.end, when))
             if self._shines and any(tally.spectrum.any() for tally in tallies.values()):
                 self._check_photon_bands(medium.geometry.field.downstream(medium.end), when)
 
@@ -90,6 +93,21 @@ class Validity:
                     "nuclei below the injection energy, so that band is incomplete; for all of it, "
                     "set particles.injection.energy to 1 GeV or less",
                 )
+
+
+def collision_warning(config: Config, shocks: Shocks, when: str) -> str | None:
+    """Nuclei of 1 TeV a nucleon, in the shocked gas for as long as any have been injected."""
+    if config.losses.pp_collisions or not any(s.mass_number for s in config.particles.species):
+        return None
+    density = shocks.total_compression * shocks.ambient_density
+    rate = density * pp_collisions(np.array([1e12 * EV]))[0]
+    if rate * (shocks.time - config.particles.injection.start) < NOTICEABLE_LOSS:
+        return None
+    return (
+        f"at {when}, collisions with the shocked gas would take the energy of nuclei in "
+        f"{quantity(TIME, 1 / rate, 2)}, so their spectra and gamma rays are too high: set "
+        "losses.pp_collisions"
+    )
 
 
 def passes_top(edges: np.ndarray, spectrum: np.ndarray) -> bool:

@@ -32,7 +32,14 @@ def in_one_bin(energy, edges=EDGES):
 
 
 def shell_model(
-    numbers, *overrides, radii=(0, 1e19), field=3e-5, density=5 * PROTON, edges=EDGES, **more
+    numbers,
+    *overrides,
+    radii=(0, 1e19),
+    field=3e-5,
+    density=5 * PROTON,
+    edges=EDGES,
+    contact=0,
+    **more,
 ):
     """A grid run of one output. `numbers` are by species, shell and bin; the shock is outermost.
 
@@ -62,7 +69,7 @@ def shell_model(
         "shocks/time": ([4e9], "s"),
         "shocks/forward_radius": (radii[-1:], "cm"),
         "shocks/forward_speed": ([4e8], "cm/s"),
-        "shocks/contact_radius": ([0], "cm"),
+        "shocks/contact_radius": ([contact], "cm"),
         "flow/radius": (np.repeat(radii, 2)[None, 1:-1], "cm"),
         "flow/field": (steps(field), "G"),
         "flow/density": (steps(density), "g/cm3"),
@@ -71,7 +78,8 @@ def shell_model(
         counts = np.atleast_2d(counts)
         total = counts.sum(axis=0)
         own = {"phase_space": counts, "phase_space_radius_edges": radii, "spectrum": total}
-        own |= {"spectrum_error": 0 * total, "shock_spectrum": 0 * total, "outside": [0, 0]}
+        own |= {"spectrum_error": 0 * total, "outside": [0, 0]}
+        own["batch_shock_spectrum"] = np.zeros((64, len(total)))
         found |= {f"{name}/{key}": ([value], "") for key, value in (own | more).items()}
         found[f"{name}/particles_per_weight"] = (1, "")
     datasets = {path: Dataset(np.array(v, float), unit, "") for path, (v, unit) in found.items()}

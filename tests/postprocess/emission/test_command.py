@@ -176,6 +176,5 @@ def test_agreement_takes_the_error_on_the_models_side():
 
 
 def test_units_suit_the_scale():
-    assert labels.distance(3600 * u.kpc) == "3.6 Mpc"
-    assert labels.angle_unit(2e-6 * u.arcmin) == u.uas
+    assert labels.angle_unit(2e-6 * u.arcmin) == "uas"
     assert labels.photon_energy(5.79e-6) == "1.4 GHz"

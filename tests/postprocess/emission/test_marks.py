@@ -99,10 +99,33 @@ def test_the_light_of_a_few_particles_is_noise_and_is_not_drawn():
         assert np.isnan(line.get_ydata()[table["noisy"]]).all()
 
 
-def test_electrons_seen_at_the_shock_but_not_behind_it_make_their_band_noise():
+@pytest.mark.parametrize(
+    ("reach", "batches", "noisy"), [(1e13, 64, True), (1e11, 64, False), (1e11, 2, True)]
+)
+def test_electrons_that_the_shock_has_or_may_have_make_their_band_noise(reach, batches, noisy):
+    """The volume holds none above 100 GeV, and X-rays need 5 TeV."""
     numbers = binned(lambda pc: 1e58 * pc**-2.0 * (pc > 1e9) * (pc < 1e11))
-    at_shock = binned(lambda pc: 1e41 * pc**-2.0 * np.exp(-pc / 1e13) * (pc > 1e9))
-    more = {"batch_spectrum": np.tile(numbers / 64, (64, 1)), "shock_spectrum": at_shock}
-    run = shell_model({"electron": numbers}, field=1e-3, **more)
+    at_shock = binned(lambda pc: 1e41 * pc**-2.0 * (pc > 1e9) * (pc < reach))
+    run = shell_model(
+        {"electron": numbers},
+        field=1e-3,
+        batch_spectrum=np.tile(numbers / 64, (64, 1)),
+        batch_shock_spectrum=np.outer(np.arange(64) < batches, at_shock / batches),
+    )
     table = Emission(run, DISTANCE).spectrum(energies=["100 GHz", "1 keV"])
-    assert list(table["noisy"]) == [False, True]
+    assert list(table["noisy"]) == [False, noisy]
+
+
+def test_the_cavity_is_one_place_so_the_contrast_of_its_gas_is_no_noise():
+    batches = np.outer(np.random.default_rng(1).poisson(100, 64), binned())
+    error = np.sqrt(64 * batches.var(axis=0, ddof=1))
+    run = shell_model(
+        {"proton": np.outer([0.001, 0.999, 0], batches.sum(axis=0))},
+        radii=[0, 1e17, 1e18, 2e18],
+        density=[1e-20, 1e-26, 1e-24],
+        contact=1e18,
+        batch_spectrum=batches,
+        spectrum_error=error,
+    )
+    row = Emission(run, DISTANCE).spectrum(energies="10 GeV")[0]
+    assert u.isclose(row["e2dnde_error"] / row["e2dnde"], error[50] / batches[:, 50].sum())
