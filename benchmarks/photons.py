@@ -62,7 +62,7 @@ def report() -> None:
     table("Cost of the photons", ("run", "call", "seconds", "normal draws"), rows)
 
 
-def report_errors(seeds: int = 32) -> None:
+def report_errors(seeds: int = 16) -> None:
     """The root-mean-square error over the scatter. Its own error is about 1/sqrt(2 seeds)."""
     rows = []
     for name, keys in (("rxj1713", ()), ("3 yr in a wind", (*_YOUNG[:2], *_YOUNG[3:]))):

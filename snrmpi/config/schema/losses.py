@@ -11,7 +11,7 @@ from ..values.kinds import Flag, Quantity
 from .section import Section, key
 
 PHOTON_TEMPERATURE = Quantity(units.TEMPERATURE, "1 K", "1e7 K")
-ENERGY_DENSITY = units.Dimension("energy density", "eV/cm3", {"eV/cm3": Fraction(repr(EV))})
+ENERGY_DENSITY = units.Dimension("energy density", "erg/cm3", {"eV/cm3": Fraction(repr(EV))})
 _ENERGY_DENSITY = Quantity(ENERGY_DENSITY, "0 eV/cm3", "1e12 eV/cm3")
 _TEMPERATURE_MEANS = "Of the black body whose shape it has."
 
