@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from ..cosmic_rays.interface import CosmicRays, SpeciesState
@@ -18,6 +18,17 @@ if TYPE_CHECKING:
 STORED_UNDER = "cosmic_rays"
 
 
+def _scheme(name: str) -> Callable[..., CosmicRays]:
+    """A run imports only the scheme that it uses."""
+    if name == "grid":
+        from ..grid.scheme import GridCosmicRays
+
+        return GridCosmicRays
+    from ..particles.scheme import ParticleCosmicRays
+
+    return ParticleCosmicRays
+
+
 def make_cosmic_rays(
     config: Config,
     source: Source,
@@ -26,14 +37,13 @@ def make_cosmic_rays(
     comm: Communicator,
     stopwatch: Stopwatch,
 ) -> dict[str, CosmicRays]:
-    """By the species' names. A run imports, and so compiles, only the scheme that it uses."""
-    from ..particles.scheme import ParticleCosmicRays as Scheme
-
+    """By the species' names."""
+    scheme = _scheme(config.transport.scheme)
     shared, populations = (state.shared, state.particles) if state else ({}, {})
     found: dict[str, CosmicRays] = {}
     for species in config.particles.species:
         name = species.name
         arrays = within(f"{STORED_UNDER}/{name}", shared)
         stored = SpeciesState(arrays, populations.get(name, Population()))
-        found[name] = Scheme(config, species, source, plan, stored, comm, stopwatch)
+        found[name] = scheme(config, species, source, plan, stored, comm, stopwatch)
     return found

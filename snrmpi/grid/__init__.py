@@ -1,0 +1,1 @@
+"""The transport equation on a mesh in radius and momentum. docs/grid.md has the method."""

@@ -1,0 +1,101 @@
+"""From the cells' parabolas and the nodes' volumes to the bins of the results."""
+
+import numpy as np
+
+from ..cosmic_rays.bins import Bins
+from ..jit import inline, kernel
+from .momentum import POINTS, WEIGHTS, basis
+
+
+class EnergyBinning:
+    """Slot 0 is below the bins and the last is above them."""
+
+    def __init__(self, edges: np.ndarray, bins: Bins) -> None:
+        bin_edges = (np.arange(bins.number + 1) - bins.origin) / bins.per_u
+        cuts = np.union1d(edges, bin_edges)
+        length, middle = np.diff(cuts)[:, None], (cuts[1:] + cuts[:-1]) / 2
+        self._cell = np.searchsorted(edges, middle) - 1
+        self._slot, self._slots = np.searchsorted(bin_edges, middle), bins.number + 2
+        low, width = edges[self._cell, None], np.diff(edges)[self._cell, None]
+        places = (cuts[:-1, None] + length * POINTS - low) / width
+        self._weights = length * (basis(places) * WEIGHTS[:, None]).sum(axis=1)
+
+    def __call__(self, density: np.ndarray) -> np.ndarray:
+        """From an array by cell, place and point to one by place and slot."""
+        sums = np.zeros((density.shape[1], self._slots))
+        _integrate(np.ascontiguousarray(density), self._cell, self._slot, self._weights, sums)
+        return sums
+
+
+@kernel
+def _integrate(
+    density: np.ndarray, cell: np.ndarray, slot: np.ndarray, weights: np.ndarray, sums: np.ndarray
+) -> None:
+    for piece in range(len(cell)):
+        if cell[piece] < len(density):
+            for place in range(len(sums)):
+                for point in range(3):
+                    part = weights[piece, point] * density[cell[piece], place, point]
+                    sums[place, slot[piece]] += part
+
+
+def without_negatives(rows: np.ndarray) -> np.ndarray:
+    """Each row with the same sum: what an entry lacks, the next towards the peak gives up.
+
+    Parabolas dip below zero beside an edge that is sharper than a cell.
+    """
+    rows = np.array(rows, order="C")
+    _repay(rows)
+    return rows
+
+
+@inline
+def _carry(row: np.ndarray, start: int, stop: int, direction: int, debt: float) -> float:
+    for place in range(start, stop, direction):
+        value = row[place] + debt
+        row[place], debt = max(value, 0.0), min(value, 0.0)
+    return debt
+
+
+@kernel
+def _repay(rows: np.ndarray) -> None:
+    for row in rows:
+        peak = 0
+        for place in range(len(row)):
+            peak = place if row[place] > row[peak] else peak
+        debt = _carry(row, 0, peak, 1, 0.0) + _carry(row, len(row) - 1, peak, -1, 0.0)
+        debt = _carry(row, peak, len(row), 1, debt)
+        _carry(row, peak, -1, -1, debt)
+
+
+def in_layers(weight: np.ndarray, faces: np.ndarray, layers: np.ndarray) -> np.ndarray:
+    """The weight by layer and slot, from that by node and slot, with a linear profile at each node.
+
+    `faces` bound the nodes' volumes, and each row of `layers` a layer, in volume from the shock.
+    The innermost node may be the cavity, and is uniform.
+    """
+    volume, centre = np.diff(faces)[:, None], (faces[1:] + faces[:-1])[:, None] / 2
+    density, slope = weight / volume, np.zeros_like(weight)
+    # The harmonic mean of the slopes to either side makes no new extreme, and ignores a jump.
+    sides = np.diff(density, axis=0) / np.diff(centre, axis=0) / density.max(initial=1e-300)
+    left, right = sides[:-1] * volume[1:-1], sides[1:] * volume[1:-1]
+    np.divide(2 * left * right, left + right, out=slope[1:-1], where=left * right > 0)
+    rise = np.clip(slope * volume * density.max(initial=1e-300), -2 * weight, 2 * weight)
+    sums = np.zeros((len(layers), weight.shape[1]))
+    _overlap(np.ascontiguousarray(weight), np.ascontiguousarray(rise), faces, layers, sums)
+    return sums
+
+
+@kernel
+def _overlap(
+    weight: np.ndarray, rise: np.ndarray, faces: np.ndarray, layers: np.ndarray, sums: np.ndarray
+) -> None:
+    for layer in range(len(layers)):
+        for node in range(len(weight)):
+            start, volume = faces[node], faces[node + 1] - faces[node]
+            low = max((layers[layer, 0] - start) / volume, 0.0)
+            high = min((layers[layer, 1] - start) / volume, 1.0)
+            if low < high:
+                for slot in range(weight.shape[1]):
+                    mean = weight[node, slot] + rise[node, slot] * (low + high - 1) / 2
+                    sums[layer, slot] += (high - low) * max(mean, 0.0)

@@ -1,0 +1,92 @@
+"""How fine the cells at a shock and the steps in time must be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..flow import Shocks
+from ..medium import Medium
+from ..medium.diffusion import DiffusionLaw
+from ..medium.field import shock_compression
+from ..medium.geometry import Geometry
+from ..medium.losses import loss_rates
+from ..medium.numbering import AMBIENT_SHELL, UPSTREAM
+from .mesh import regions_of
+from .sampling import widths
+
+if TYPE_CHECKING:
+    from ..config import Config
+
+# The longest step: over a remnant's age, and over the time of injection up to the next output.
+AGE_SHARE, INJECTION_SHARE = 0.02, 1 / 150
+# Cells shrink no further than at this step_scale, where they take a gigabyte.
+FINEST_SCALE = 0.1
+# Test particles need no diffusion length resolved that the flow crosses in this share of the time
+# that they take to reach the cut-off.
+BRIEF = 1e-5
+# A planar shock's mesh grows with time, and a restart may extend that.
+_EXTENSION = 30
+_TIMES_TRIED = 12
+
+
+def coarse_steps(medium: Medium, start: float, scale: float) -> int:
+    """In an epoch, for the mesh with cells twice as wide. `start` is that of the injection."""
+    longest = INJECTION_SHARE * (medium.next_output - start)
+    if not medium.geometry.planar:
+        longest = min(longest, AGE_SHARE * medium.end.time)
+    return max(math.ceil(medium.duration / (2 * scale * longest) - 1e-6), 1)
+
+
+def finest_fractions(
+    config: Config, geometry: Geometry, law: DiffusionLaw, plan: Sequence[Shocks]
+) -> np.ndarray:
+    """For each region, the least share of its width that must be resolved at its shock."""
+    injection = config.particles.injection
+    course = [each for each in plan if injection.start < each.time <= injection.count_until]
+    tried = np.unique(np.linspace(0, len(course) - 1, _TIMES_TRIED).round().astype(int))
+    fractions = []
+    for shocks in (course[index] for index in tried):
+        ahead, behind = _lengths(config, geometry, law, shocks)
+        across = widths(geometry, law, shocks, injection.start)
+        fractions.append(np.array([ahead, behind, behind, ahead])[: len(across)] / across)
+    finest = np.min(fractions, axis=0)[: len(regions_of(geometry))]
+    if geometry.planar:
+        finest[int(geometry.has_escape) :] /= _EXTENSION
+    return finest
+
+
+def _lengths(
+    config: Config, geometry: Geometry, law: DiffusionLaw, shocks: Shocks
+) -> tuple[float, float]:
+    """The shortest that matter, up- and downstream."""
+    field, speed, start = geometry.field, shocks.forward_speed, config.particles.injection.start
+    feedback = has_feedback(config)
+    if feedback:  # the strongest field that the cosmic rays could grow
+        shocks = shocks._replace(cosmic_ray_pressure=shocks.ambient_density * speed**2 / 2)
+    u = np.linspace(0.0, 40.0, 161)
+    energy, kappas = law.injection_energy * np.exp(u), []
+    for region, strength in enumerate((field.upstream(shocks), field.downstream(shocks))):
+        kappa, index = law.power_law(strength, region, field.alignment(shocks, region))
+        kappas.append(kappa * np.exp(index * u) * law.speed_factor(energy))
+
+    strongest = max(field.upstream(shocks), field.downstream(shocks))
+    synchrotron, _, uniform = loss_rates(config.losses, law.species, energy)
+    age = max(shocks.time, min(t for t in config.time.outputs if t > start)) - start
+    available = 1 / (1 / age + synchrotron * strongest**2 + uniform)
+    at_cutoff = np.maximum(available, (kappas[UPSTREAM] + kappas[AMBIENT_SHELL]) / speed**2).min()
+    brief = 0.0 if feedback else BRIEF * min(speed * at_cutoff, geometry.escape_distance(shocks))
+    nearest = min(map(abs, config.output.distances), default=math.inf)
+
+    def length(kappa: float, flow: float) -> float:
+        return min(max(kappa / flow, brief), math.sqrt(kappa * available[0]) / 10, nearest / 4)
+
+    outflow = speed / shock_compression(config.flow)
+    return length(kappas[UPSTREAM][0], speed), length(kappas[AMBIENT_SHELL][0], outflow)
+
+
+def has_feedback(config: Config) -> bool:
+    return hasattr(config, "feedback") and config.feedback.is_on

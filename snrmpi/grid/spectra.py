@@ -1,0 +1,125 @@
+"""What a solver holds, as spectra, maps and the pressure."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..cosmic_rays.interface import Budget, Pressure
+from ..flow import Snapshot
+from ..medium.numbering import AMBIENT_SHELL, UPSTREAM
+from .binning import EnergyBinning, in_layers, without_negatives
+from .solver import Solver
+from .volumes import mean_area
+
+# The sweeps of a step stop short of an exact balance. More than this share lost would be a fault.
+MOST_LOST = 1e-3
+# A planar shock's map reaches as far as all but this share of the particles.
+_BEYOND_MAP = 1e-6
+
+
+class Spectra:
+    """Weight by energy slot, at the solver's latest time."""
+
+    def __init__(self, solver: Solver, binning: EnergyBinning, shock_radius: float) -> None:
+        self._solver, self._binning, self._radius = solver, binning, shock_radius
+        level, density, first = solver.levels[0], solver.density, int(solver.mesh.absorbs)
+        # From here on nodes run outward, and that of the escaped particles is left out.
+        self._volume = level.volume[first:][::-1]
+        self._shock = len(level.volume) - 1 - solver.mesh.shock_nodes[0]
+        held = np.einsum("cnp,n->cp", density[:, first:], level.volume[first:])
+        parts = binning(np.stack([held, first * density[:, 0]], axis=1))
+        self.lost = 1 - float(parts.sum() / level.injected[0])
+        if not abs(self.lost) < MOST_LOST:
+            raise RuntimeError(f"the grid lost {self.lost:.2g} of its particles")
+        self.confined, self.escaped = without_negatives(parts / (1 - self.lost))
+
+    @property
+    def total(self) -> np.ndarray:
+        return self.confined + self.escaped
+
+    @property
+    def at_shock(self) -> np.ndarray:
+        """Per length."""
+        node, radius = self._solver.mesh.shock_nodes[0], self._radius
+        area = mean_area.py_func(self._solver.mesh.dimensions, radius, radius)
+        return without_negatives(area * self._binning(self._solver.density[:, node : node + 1]))[0]
+
+    def between(self, radii: np.ndarray) -> np.ndarray:
+        """In the layer between each pair of radii."""
+        return in_layers(self._by_node, self._faces, self._volume_to(radii))
+
+    def in_bins(self, edges: np.ndarray) -> np.ndarray:
+        """The end bins also take what lies beyond them."""
+        bounds = np.concatenate([[-np.inf], self._volume_to(edges[1:-1]), [np.inf]])
+        return in_layers(self._by_node, self._faces, np.column_stack([bounds[:-1], bounds[1:]]))
+
+    @property
+    def span(self) -> np.ndarray:
+        """The radii between which nearly all particles lie; the shock's in a remnant."""
+        if not self._solver.mesh.is_planar:
+            return np.full(2, self._radius)
+        within = np.append(0.0, np.cumsum(self._by_node.sum(axis=1)))
+        ends = within[-1] * np.array([_BEYOND_MAP, 1 - _BEYOND_MAP])
+        return self._radius + self._faces[np.searchsorted(within, ends)]
+
+    @cached_property
+    def _by_node(self) -> np.ndarray:
+        weight = self._binning(self._solver.density)[::-1][: len(self._volume)]
+        weight = without_negatives((weight * self._volume[:, None]).T).T
+        # Where the whole spectrum owed weight to a slot, the shock's node has it.
+        weight[self._shock, weight.sum(axis=0) == 0] = 1.0
+        return weight / weight.sum(axis=0) * self.confined
+
+    @cached_property
+    def _faces(self) -> np.ndarray:
+        """The volume from the shock to each face, summed from there to keep the smallest cells."""
+        mesh, shock = self._solver.mesh, self._shock
+        width = self._solver.levels[0].widths[UPSTREAM]
+        distance = width * mesh.fraction[mesh.points(UPSTREAM)][-2]
+        half = distance * mean_area.py_func(mesh.dimensions, self._radius, self._radius + distance)
+        inward = half - np.cumsum(self._volume[shock::-1])
+        return np.concatenate([inward[::-1], np.cumsum([half, *self._volume[shock + 1 :]])])
+
+    def _volume_to(self, radius: np.ndarray) -> np.ndarray:
+        area = mean_area.py_func(self._solver.mesh.dimensions, self._radius, radius)
+        return (radius - self._radius) * area
+
+
+def _moment(solver: Solver, weights: np.ndarray) -> np.ndarray:
+    """By node, per volume."""
+    return np.einsum("cnp,cp->cn", solver.density, weights[: solver.filled]).sum(axis=0)
+
+
+def pressure(solver: Solver, snapshot: Snapshot) -> Pressure:
+    mesh, precursor, shell = solver.mesh, snapshot.precursor, snapshot.ambient_shell
+    assert precursor is not None
+    at_nodes = _moment(solver, solver.moments.pressure).clip(0.0)
+    at_nodes[0] = 0.0
+
+    def at(region: int, fractions: np.ndarray, order: int) -> np.ndarray:
+        known = mesh.fraction[mesh.points(region)][::2]
+        return np.interp(fractions, known[::order], at_nodes[mesh.nodes(region)][::order])
+
+    ahead = at(UPSTREAM, precursor.distance / solver.levels[0].widths[UPSTREAM], -1)
+    behind = np.zeros(0) if shell is None else at(AMBIENT_SHELL, shell.faces, 1)
+    return Pressure(snapshot.shocks.time, ahead, behind)
+
+
+def radiated_power(solver: Solver) -> float:
+    """In weight × erg/s. A loss of u at the rate r takes r pv from the energy."""
+    total, losses = 0.0, solver.cells.losses[:, :, :3]
+    for term, exposure in enumerate(solver.volumes.exposure.T):
+        if losses[:, term].any():
+            power = _moment(solver, 3 * solver.moments.pressure * losses[:, term])
+            total += float((power * exposure).sum())
+    return total
+
+
+def budget(solver: Solver, radiated: float) -> Budget:
+    energy = _moment(solver, solver.moments.energy) * solver.levels[0].volume
+    if not solver.mesh.absorbs:
+        return Budget(float(energy.sum()), 0.0, 0.0, radiated)
+    escaped = (solver.density[:, 0] * solver.moments.number[: solver.filled]).sum()
+    return Budget(float(energy[1:].sum()), float(energy[0]), float(escaped), radiated)
