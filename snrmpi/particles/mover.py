@@ -71,7 +71,7 @@ def _step(
     size = end - queue * queues.room
     size -= 0 if everyone else size % WIDTH
     first = queues.ends[queue] = end - size
-    if queue < NEW:
+    if queue < DONE:
         work.lanes += (size + WIDTH - 1) // WIDTH * WIDTH
         work.flights += size * (queue < ENCOUNTERS)
         work.encounters += size * (queue >= ENCOUNTERS)

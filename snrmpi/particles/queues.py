@@ -18,9 +18,9 @@ from .tables import Tables
 # A flight's queue is FLIGHTS + its region, and an encounter's is ENCOUNTERS + its interface.
 FLIGHTS, ENCOUNTERS = 0, ESCAPED
 DONE = ENCOUNTERS + ESCAPED
-NEW = DONE + 1
-DROPPED = NEW + 1  # for the lanes past a queue's end
-QUEUES = DROPPED + 1
+DROPPED = DONE + 1  # for the lanes past a queue's end; the last of simd's piles
+NEW = DROPPED + 1
+QUEUES = NEW + 1
 
 
 class Queues(NamedTuple):

@@ -4,7 +4,7 @@ LLVM maps a vector onto whatever registers the CPU has. Every lane gets the same
 so a particle's result depends neither on its place in a block nor on the instruction set.
 """
 
-from .functions import clip, exp, log, maximum, minimum, quarter_sine
+from .functions import clip, deal_words, exp, log, maximum, minimum, quarter_sine
 from .primitives import (
     WIDTH,
     Vector,
@@ -13,7 +13,6 @@ from .primitives import (
     as_float,
     bits,
     copy_record,
-    deal_words,
     floats,
     lane_numbers,
     load_words,

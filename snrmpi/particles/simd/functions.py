@@ -1,9 +1,21 @@
-"""Elementary functions of vectors, by short series that are good to float32's own precision."""
+"""Functions of vectors. The series are short, and good to float32's own precision."""
 
 import math
 
+import numpy as np
+
 from ...jit import inline
-from .primitives import Vector, as_bits, as_float, to_float, where
+from .primitives import (
+    PILE_BITS,
+    PILE_MASK,
+    PILES,
+    Vector,
+    as_bits,
+    as_float,
+    scatter_words,
+    to_float,
+    where,
+)
 
 _LN2 = math.log(2)
 _LN2_HIGH = 0.693359375  # few enough bits that its multiples are exact
@@ -59,3 +71,14 @@ def quarter_sine(x: Vector) -> Vector:
     x4 = x2 * x2
     high = (1 / 362880) - x2 * (1 / 39916800)
     return x * ((1.0 - x2 * (1 / 6)) + x4 * ((1 / 120 - x2 * (1 / 5040)) + x4 * high))
+
+
+@inline
+def deal_words(
+    records: np.ndarray, ends: np.ndarray, piles: Vector, words: tuple[Vector, ...]
+) -> None:
+    """Lane by lane: records[ends[pile]] = its eight words, and ends[pile] += 1."""
+    counts = scatter_words(records, ends, piles, words)
+    for pile in range(PILES):
+        if pile < len(ends):
+            ends[pile] += (counts >> (PILE_BITS * pile)) & PILE_MASK

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils, config
 from numba.extending import intrinsic
 
-from .primitives import WIDTH
+from .primitives import PILE_BITS, PILE_MASK, WIDTH
 from .vector import BITS, FLOATS, joined, shuffle
 
 _WORDS = 8  # in a record
@@ -85,23 +85,30 @@ def _load_words(typing: Any, records: Any, start: Any) -> Any:
 
 
 @intrinsic
-def _deal_words(typing: Any, records: Any, ends: Any, piles: Any, words: Any) -> Any:
-    """Lane by lane: records[ends[pile]] = its eight words, and ends[pile] += 1."""
+def _scatter_words(typing: Any, records: Any, ends: Any, piles: Any, words: Any) -> Any:
+    """Write each lane's eight words to the next free record of its pile, from ends[pile] on.
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    Returns the number for each pile, in fields of PILE_BITS. They are counted in a register: in
+    memory, each lane would wait for the one before.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         columns = [builder.bitcast(w, FLOATS.llvm) for w in cgutils.unpack_tuple(builder, args[3])]
         halves = _transposed(builder, columns[:4]), _transposed(builder, columns[4:])
+        counts = _INDEX(0)
         for lane, pile in enumerate(_each_lane(builder, args[2])):
-            end = builder.gep(_data(context, builder, ends, args[1], pile), [pile])
-            place = builder.load(end)
-            builder.store(builder.add(place, _INDEX(1)), end)
+            end = builder.load(builder.gep(_data(context, builder, ends, args[1], pile), [pile]))
+            field = builder.mul(pile, _INDEX(PILE_BITS))
+            place = builder.add(end, builder.and_(builder.lshr(counts, field), _INDEX(PILE_MASK)))
+            counts = builder.add(counts, builder.shl(_INDEX(1), field))
             record = builder.gep(_data(context, builder, records, args[0], place), [place])
             first = lane - lane % 4
             for half, rows in enumerate(halves):
                 quad = shuffle(builder, rows[lane % 4], rows[lane % 4], range(first, first + 4))
                 builder.store(quad, _quad(builder, record, _INDEX(half)), align=1)
+        return counts
 
-    return types.void(records, ends, piles, words), generate
+    return types.int64(records, ends, piles, words), generate
 
 
 @intrinsic
@@ -142,7 +149,7 @@ def _look_up(typing: Any, table: Any, index: Any) -> Any:
 
 
 copy_record: Any = _copy_record
-deal_words: Any = _deal_words
+scatter_words: Any = _scatter_words
 load_words: Any = _load_words
 store_floats: Any = _store_floats
 look_up: Any = _look_up

@@ -9,6 +9,9 @@ from ...jit import Intrinsic
 
 # Two AVX-512 registers: a step is one long chain, and a second one hides its latency.
 WIDTH = 32
+# Lanes are dealt into at most PILES piles, whose counts share one 64-bit word.
+PILE_BITS = WIDTH.bit_length()
+PILES, PILE_MASK = 64 // PILE_BITS, (1 << PILE_BITS) - 1
 
 Vector = Any  # for annotations; vectors exist only inside kernels
 
@@ -28,7 +31,7 @@ to_float = _in("vector", "to_float")
 to_index = _in("vector", "to_index")
 where = _in("vector", "where")
 copy_record = _in("memory", "copy_record")
-deal_words = _in("memory", "deal_words")
+scatter_words = _in("memory", "scatter_words")
 load_words = _in("memory", "load_words")
 look_up = _in("memory", "look_up")
 store_floats = _in("memory", "store_floats")

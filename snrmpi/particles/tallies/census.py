@@ -1,12 +1,16 @@
 """Counting the particles where they are, at one instant."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...cosmic_rays.bins import Bins
 from ...jit import inline, kernel
 from . import fixed
+
+# Bins are found for so many particles, and then added to. In one loop each addition would hold up
+# the next particle until its own address is known.
+_BLOCK = 256
 
 
 class Grid(NamedTuple):
@@ -31,20 +35,28 @@ class Census(NamedTuple):
 
 
 @inline
-def _radial_bin(edges: np.ndarray, place: float) -> int:
-    low, span = 0, len(edges) - 1
-    while span > 1:
-        half = span // 2
-        low += half * (edges[low + half] <= place)
-        span -= half
-    return low
-
-
-@kernel
-def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census) -> None:
+def _find_bins(records: np.ndarray, bins: Bins, grid: Grid, found: np.ndarray) -> None:
+    """Fills the two rows of `found` with the energy slots and the radial bins."""
+    slots, rings, span = found[0], found[1], len(grid.edges) - 1
     for index in range(len(records)):
-        record = records[index]
-        slot, weight = fixed.slot_of(bins, record.u), fixed.to_fixed(record.weight)
+        slots[index], rings[index] = fixed.slot_of(bins, records[index].u), 0
+    while span > 1:  # all the bisections go in step, so that none waits for its own last result
+        half = span // 2
+        for index in range(len(records)):
+            rings[index] += half * (grid.edges[rings[index] + half] <= _place(grid, records[index]))
+        span -= half
+
+
+@inline
+def _place(grid: Grid, record: Any) -> float:
+    return grid.origin[record.region] + grid.direction[record.region] * record.x
+
+
+@inline
+def _count_block(records: np.ndarray, grid: Grid, census: Census, found: np.ndarray) -> None:
+    for index in range(len(records)):
+        record, slot, ring = records[index], found[0, index], found[1, index]
+        weight = fixed.to_fixed(record.weight)
         fixed.add(census.spectrum[record.batch, slot], weight)
         if len(census.angles):
             sector = min(int((record.mu + 1) / 2 * len(census.angles)), len(census.angles) - 1)
@@ -58,12 +70,23 @@ def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census) -> No
                 share = fixed.to_fixed(record.weight * grid.slabs[slab, 2])
                 fixed.add(census.slabs[record.batch, slab, slot], share)
         else:
-            place = grid.origin[record.region] + grid.direction[record.region] * record.x
-            ring = _radial_bin(grid.edges, place)
             fixed.add(census.phase_space[record.cohort, ring, slot], weight)
             for slab in range(len(grid.slabs)):
-                if grid.slabs[slab, 0] <= place < grid.slabs[slab, 1]:
+                if grid.slabs[slab, 0] <= _place(grid, record) < grid.slabs[slab, 1]:
                     fixed.add(census.slabs[record.batch, slab, slot], weight)
+
+
+@kernel
+def _count_all(
+    records: np.ndarray, bins: Bins, grid: Grid, census: Census, found: np.ndarray
+) -> None:
+    for start in range(0, len(records), _BLOCK):
+        _find_bins(records[start : start + _BLOCK], bins, grid, found)
+        _count_block(records[start : start + _BLOCK], grid, census, found)
+
+
+def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census) -> None:
+    _count_all(records, bins, grid, census, np.empty((2, _BLOCK), np.uint32))
 
 
 @kernel
@@ -76,7 +99,16 @@ def find_extents(records: np.ndarray, extents: np.ndarray) -> None:
 
 
 @kernel
+def _count_spectrum(
+    records: np.ndarray, bins: Bins, spectrum: np.ndarray, slots: np.ndarray
+) -> None:
+    for start in range(0, len(records), _BLOCK):
+        block = records[start : start + _BLOCK]
+        for index in range(len(block)):
+            slots[index] = fixed.slot_of(bins, block[index].u)
+        for index in range(len(block)):
+            fixed.add(spectrum[slots[index]], fixed.to_fixed(block[index].weight))
+
+
 def count_spectrum(records: np.ndarray, bins: Bins, spectrum: np.ndarray) -> None:
-    for index in range(len(records)):
-        record = records[index]
-        fixed.add(spectrum[fixed.slot_of(bins, record.u)], fixed.to_fixed(record.weight))
+    _count_spectrum(records, bins, spectrum, np.empty(_BLOCK, np.uint32))
