@@ -19,6 +19,7 @@ YEAR = 3.15576e7
 PARSEC = 3.0856775814913674e18
 SOLAR_MASS = 1.988409870698051e33
 CMB_TEMPERATURE = 2.7255
+MEAN_PARTICLE_MASS = 0.6 * PROTON_MASS  # of the ionised gas, electrons included
 
 # λ_s in an electron's synchrotron losses, −d ln p/dt = λ_s γ B², in 1/(G² s).
 SYNCHROTRON = THOMSON / (6 * math.pi * ELECTRON_MASS * C)

@@ -16,8 +16,15 @@ if TYPE_CHECKING:
     from ..config.schema.particles import Particles
 
 
+def mass_per_particle(flow: Flow) -> float:
+    return (flow if flow.kind == "planar_shock" else flow.ambient).mass_per_particle
+
+
 class Source:
-    """Weight goes as the mass swept up, and by the plan reaches `count` at `count_until`."""
+    """Weight goes as the mass swept up, or with thermal leakage as the part of it that leaks.
+
+    By the plan it reaches `count` at `count_until`.
+    """
 
     def __init__(
         self, particles: Particles, flow: Flow, plan: Sequence[Shocks], stored: np.ndarray | None
@@ -29,10 +36,12 @@ class Source:
 
     @property
     def is_normalised(self) -> bool:
-        return self._injection.fraction is not None
+        return bool(self._injection.fraction or self._injection.thermal_leakage)
 
     def mass_by_site(self, shocks: Shocks) -> np.ndarray:
         """Swept by the forward and by the reverse shock; 0 for one that does not inject."""
+        if self._injection.thermal_leakage:
+            return np.array([shocks.injected_mass, 0.0])
         sites = self._injection.sites
         forward, reverse = shocks.swept_mass, shocks.shocked_ejecta_mass
         return np.array([("forward" in sites) * forward, ("reverse" in sites) * reverse])
@@ -43,9 +52,12 @@ class Source:
         return float(self._count * (max(swept, 0.0) / self._mass))
 
     def particles_per_weight(self, species: Species) -> float:
-        assert self._flow.kind == "remnant" and self._injection.fraction
-        swept = self._mass / self._flow.ambient.mass_per_particle
-        return self._injection.fraction * species.abundance * swept / self._count
+        """Per cm² at a planar shock, whose masses are in units of its density."""
+        assert self.is_normalised
+        flow = self._flow
+        density = flow.density or 0.0 if flow.kind == "planar_shock" else 1.0
+        swept = self._mass * density / mass_per_particle(flow)
+        return (self._injection.fraction or 1.0) * species.abundance * swept / self._count
 
     def _planned_range(self, plan: Sequence[Shocks]) -> np.ndarray:
         at = {shocks.time: shocks for shocks in plan}

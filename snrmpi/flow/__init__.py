@@ -26,5 +26,5 @@ Flow = PlanarFlow | RemnantFlow
 
 def make_flow(config: Config) -> Flow:
     if config.flow.kind == "planar_shock":
-        return PlanarFlow(config.flow.speed, config.flow.compression)
+        return PlanarFlow(config.flow)
     return RemnantFlow(config.flow, slab=config.geometry == "slab")

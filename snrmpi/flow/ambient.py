@@ -1,4 +1,4 @@
-"""The gas around the remnant: cold, at rest, and a power law of radius piece by piece."""
+"""The gas around the remnant: at rest, and a power law of radius piece by piece."""
 
 from __future__ import annotations
 
@@ -68,7 +68,11 @@ def _piece(ambient: Ambient, radius: float) -> int:
 @kernel
 def ambient_density(ambient: Ambient, radius: float) -> float:
     piece = _piece(ambient, radius)
-    return ambient.density[piece] * (radius / ambient.pivot[piece]) ** ambient.exponent[piece]
+    density, exponent = ambient.density[piece], ambient.exponent[piece]
+    if exponent == 0:
+        return density
+    ratio = radius / ambient.pivot[piece]
+    return density / (ratio * ratio) if exponent == -2 else density * ratio**exponent
 
 
 @kernel

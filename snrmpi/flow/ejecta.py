@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-from scipy.special import betainc
-
 from ..jit import kernel
 
 
@@ -18,6 +16,18 @@ class Ejecta(NamedTuple):
 def _whole_moment(power: float, index: float) -> float:
     """∫ x^(power−1) / (1 + x^n) dx over all x = v/v_core."""
     return math.pi / (index * math.sin(math.pi * power / index)) if index else 1 / power
+
+
+def _inner_share(power: float, index: float, x: float) -> float:
+    """The share of that integral below x ≤ 1, by its hypergeometric series in xⁿ/(1 + xⁿ).
+
+    scipy has it as an incomplete beta function, but would cost every rank 20 MiB.
+    """
+    ratio, total, term, order = x**index / (1 + x**index), 0.0, 1.0, 0
+    while term > 1e-17:
+        total, order = total + term, order + 1
+        term *= ratio * order / (order + power / index)
+    return x**power / (power * (1 + x**index)) * total / _whole_moment(power, index)
 
 
 def make_ejecta(mass: float, energy: float, index: float) -> Ejecta:
@@ -38,10 +48,10 @@ def moment(ejecta: Ejecta, order: int, speed: float, beyond: bool = False) -> fl
         within = min(x, 1.0) ** power
         share = 1 - within if beyond else within
     elif x < 1:
-        within = betainc(power / index, 1 - power / index, x**index / (1 + x**index))
+        within = _inner_share(power, index, x)
         share = 1 - within if beyond else within
     else:
-        rest = betainc(1 - power / index, power / index, x**-index / (1 + x**-index))
+        rest = _inner_share(index - power, index, 1 / x)
         share = rest if beyond else 1 - rest
     solid_angle = 4 * math.pi if ejecta.dimensions == 3 else 1.0
     whole = solid_angle * ejecta.norm * ejecta.core_speed**power * _whole_moment(power, index)

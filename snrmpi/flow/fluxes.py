@@ -12,7 +12,10 @@ import numpy as np
 from ..jit import inline, kernel
 from .ambient import Ambient, ambient_density
 from .ejecta import Ejecta, ejecta_density
-from .riemann import State, contact, hllc, piston_speed
+from .forcing import Forcing, responding
+from .jump import piston_speed, shock_speed
+from .precursor import PrecursorGas
+from .riemann import State, contact, hllc
 
 
 class Problem(NamedTuple):
@@ -21,6 +24,15 @@ class Problem(NamedTuple):
     ambient: Ambient
     # Each face's distance from the contact over its shell's width: −1 to 0, then 0 to 1.
     faces: np.ndarray
+    ambient_heat: float  # the undisturbed gas's P/ρ
+
+
+class Surroundings(NamedTuple):
+    """What acts on the shells at one instant, beside the undisturbed gas."""
+
+    time: float
+    forcing: Forcing
+    precursor: PrecursorGas
 
 
 class Gas(NamedTuple):
@@ -42,14 +54,15 @@ class Work(NamedTuple):
     centre: np.ndarray  # a cell's centroid, from the contact
     primitive: np.ndarray  # rows: density, velocity, pressure
     slope: np.ndarray
+    cosmic_ray_pressure: np.ndarray  # at the faces
 
 
 def make_work(cells: int) -> Work:
-    offset, area, face_speed, through = np.zeros((4, cells + 1))
+    offset, area, face_speed, through, cosmic = np.zeros((5, cells + 1))
     volume, centre = np.zeros((2, cells))
     primitive, slope = np.zeros((2, 3, cells))
     flux = np.zeros((3, cells + 1))
-    return Work(offset, area, face_speed, through, flux, volume, centre, primitive, slope)
+    return Work(offset, area, face_speed, through, flux, volume, centre, primitive, slope, cosmic)
 
 
 @inline
@@ -97,10 +110,25 @@ def _limit_slopes(work: Work, steepness: float) -> None:
                 slope[cell] = steepness * 2 * product / (below + above) if product > 0 else 0.0
                 below = above
             slope[first], slope[last] = slope[first + 1], slope[last - 1]
-        if row != 1:  # density and pressure stay positive at the faces
-            for cell in range(2 * count):
-                most = value[cell] / (work.offset[cell + 1] - work.offset[cell])
-                slope[cell] = min(max(slope[cell], -most), most)
+
+
+@inline
+def _reconstruct(work: Work, steepness: float, has_cosmic_rays: bool) -> None:
+    """It is the total pressure that is limited, so that gas and cosmic rays in balance stay so."""
+    cells, pressure, cosmic = len(work.volume), work.primitive[2], work.cosmic_ray_pressure
+    ambient_shell = range(cells // 2, cells * has_cosmic_rays)
+    for cell in ambient_shell:
+        pressure[cell] += (cosmic[cell] + cosmic[cell + 1]) / 2
+    _limit_slopes(work, steepness)
+    for cell in ambient_shell:
+        pressure[cell] -= (cosmic[cell] + cosmic[cell + 1]) / 2
+        width = work.offset[cell + 1] - work.offset[cell]
+        work.slope[2, cell] -= (cosmic[cell + 1] - cosmic[cell]) / width
+    for cell in range(cells):  # density and pressure stay positive at the faces
+        per_width = 1 / (work.offset[cell + 1] - work.offset[cell])
+        for row in (0, 2):
+            most = work.primitive[row, cell] * per_width
+            work.slope[row, cell] = min(max(work.slope[row, cell], -most), most)
 
 
 @inline
@@ -114,17 +142,29 @@ def _at_face(work: Work, cell: int, face: int, frame: float) -> State:
 
 
 @inline
-def _fit_shock(work: Work, face: int, cold: tuple[float, float], gamma: float) -> None:
-    """Move an end face with the shock that runs into cold gas of this density and velocity."""
-    outward = 1.0 if face else -1.0
-    density, velocity, pressure = _at_face(work, max(face - 1, 0), face, cold[1])
-    piston = outward * piston_speed((density, outward * velocity, pressure), cold[0], gamma)
-    inflow = -(gamma + 1) / 2 * piston
-    work.face_speed[face] = cold[1] - inflow
-    work.through[face] = piston + inflow
-    work.flux[0, face] = cold[0] * inflow
-    work.flux[1, face] = cold[0] * inflow**2
-    work.flux[2, face] = cold[0] * inflow**3 / 2
+def _fit_shock(work: Work, face: int, ahead: State, gamma: float, loss: float) -> None:
+    """Move an end face with the shock that runs into the gas `ahead`."""
+    outward, (density, velocity, pressure) = 1.0 if face else -1.0, ahead
+    behind = _at_face(work, max(face - 1, 0), face, velocity)
+    behind = behind[0], outward * behind[1], behind[2]
+    piston = piston_speed(behind, (density, 0.0, pressure), gamma, loss)
+    sound_squared = gamma * pressure / density
+    inflow = -outward * shock_speed(piston, sound_squared, gamma, loss)
+    work.face_speed[face] = velocity - inflow
+    work.through[face] = outward * piston + inflow
+    work.flux[0, face] = density * inflow
+    work.flux[1, face] = density * inflow**2 + pressure
+    energy = (inflow**2 - loss * piston**2) / 2 + sound_squared / (gamma - 1)
+    work.flux[2, face] = density * inflow * energy
+
+
+@inline
+def _ahead_of_forward_shock(problem: Problem, gas: Gas, precursor: PrecursorGas) -> State:
+    density = ambient_density(problem.ambient, gas.sizes[0] + gas.sizes[2])
+    if len(precursor.place) == 0:
+        return density, 0.0, density * problem.ambient_heat
+    density = max(density + precursor.excess[0], 0.1 * density)
+    return density, precursor.velocity[0], density * (problem.ambient_heat + precursor.heat[0])
 
 
 @inline
@@ -134,21 +174,27 @@ def _fit_wall(work: Work, face: int, speed: float, pressure: float) -> None:
 
 
 @kernel
-def evaluate(problem: Problem, gas: Gas, time: float, steepness: float, work: Work) -> None:
+def evaluate(
+    problem: Problem, gas: Gas, around: Surroundings, steepness: float, work: Work
+) -> None:
     """Fill `work`. A steepness of 1 is second order, 0 first order."""
     gamma, last = problem.gamma, len(work.volume)
     middle = last // 2
     _measure(problem, gas, work)
-    _limit_slopes(work, steepness)
+    has_cosmic_rays = len(around.forcing.shell) > 0
+    if has_cosmic_rays:
+        responding(around.forcing, work.primitive[2], work.cosmic_ray_pressure)
+    _reconstruct(work, steepness, has_cosmic_rays)
 
-    ahead = ambient_density(problem.ambient, gas.sizes[0] + gas.sizes[2])
-    _fit_shock(work, last, (ahead, 0.0), gamma)
+    ahead = _ahead_of_forward_shock(problem, gas, around.precursor)
+    _fit_shock(work, last, ahead, gamma, around.forcing.injection_loss[0])
     left, right = _at_face(work, middle - 1, middle, 0.0), _at_face(work, middle, middle, 0.0)
     speed, pressure = contact(left, right, gamma)
     _fit_wall(work, middle, speed, pressure)
     if has_reverse_shock(gas):
         radius = gas.sizes[0] - gas.sizes[1]
-        _fit_shock(work, 0, (ejecta_density(problem.ejecta, radius, time), radius / time), gamma)
+        free = ejecta_density(problem.ejecta, radius, around.time), radius / around.time, 0.0
+        _fit_shock(work, 0, free, gamma, 0.0)
     else:
         inner = _at_face(work, 0, 0, 0.0)
         _fit_wall(work, 0, 0.0, contact((inner[0], -inner[1], inner[2]), inner, gamma)[1])

@@ -8,17 +8,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..constants import PARSEC
+from ..errors import RunError
+from ..state import within
 from . import stepping
-from .ambient import Ambient, ambient_density, ambient_mass, make_ambient
+from .ambient import Ambient, ambient_densities, ambient_mass, make_ambient
 from .ejecta import as_slab, make_ejecta, moment
-from .fluxes import Gas, Problem, evaluate
-from .snapshot import Shell, Shocks, Snapshot
+from .fluxes import Gas, Problem, Surroundings, evaluate
+from .forcing import Forcing, no_forcing
+from .jump import pressure_per_density
+from .precursor import PrecursorGas, content, undisturbed
+from .snapshot import Precursor, Shell, Shocks, Snapshot, forcing_state
 from .start import starting_gas, starting_time
 
 if TYPE_CHECKING:
     from ..config.schema.flow import Remnant
 
 SLAB_RADIUS = 0.1 * PARSEC
+_NO_FORCING, _NO_PRECURSOR = no_forcing(), PrecursorGas(*undisturbed(np.zeros(0)))
 
 
 def _faces(cells: int, gamma: float) -> np.ndarray:
@@ -36,7 +42,8 @@ class RemnantFlow:
         self._slab = slab
         ejecta = make_ejecta(flow.ejecta.mass, flow.ejecta.energy, flow.ejecta.envelope_index)
         faces = _faces(flow.cells, flow.gamma)
-        self._sphere = Problem(float(flow.gamma), ejecta, self.ambient, faces)
+        self.ambient_heat = pressure_per_density(flow.ambient.temperature)
+        self._sphere = Problem(float(flow.gamma), ejecta, self.ambient, faces, self.ambient_heat)
         self._scratch = stepping.make_scratch(2 * flow.cells)
 
     def start(self, time: float) -> Snapshot:
@@ -50,9 +57,10 @@ class RemnantFlow:
         ]
         budget_radius = 0.0
         if self._slab:
-            slab_since = now = self._evolve(problem, gas, (now, time), SLAB_RADIUS)
+            alone = Surroundings(now, _NO_FORCING, _NO_PRECURSOR)
+            slab_since = now = self._evolve(problem, gas, alone, (time, _NO_FORCING), SLAB_RADIUS)
             work = self._scratch.work
-            evaluate(problem, gas, now, 1.0, work)
+            evaluate(problem, gas, alone._replace(time=now), 1.0, work)
             gas.cells[::2] *= np.diff(work.offset) / work.volume
             problem = self._problem(slab_since)
             budget, budget_radius = list(_totals(problem, gas, now)), gas.sizes[0] + gas.sizes[2]
@@ -65,17 +73,28 @@ class RemnantFlow:
         }
         return self.advance(self.resume(state), time)
 
-    def advance(self, snapshot: Snapshot, time: float) -> Snapshot:
-        state = snapshot.state
-        gas = Gas(state["sizes"].copy(), state["cells"].copy())
-        problem = self._problem(float(state["slab_since"]))
-        self._evolve(problem, gas, (snapshot.shocks.time, time), math.inf)
-        return self.resume({**state, "time": np.array(time), **gas._asdict()})
+    def with_precursor(self, snapshot: Snapshot, places: np.ndarray) -> Snapshot:
+        """`places` are the nodes' distances from the shock, over its radius."""
+        assert snapshot.ambient_shell is not None
+        pressure = snapshot.ambient_shell.pressure
+        forcing = no_forcing(len(places), len(pressure))._replace(gas_pressure=pressure.copy())
+        added = forcing_state(forcing) | {"precursor": undisturbed(places)}
+        return self.resume(snapshot.state | added)
+
+    def advance(self, snapshot: Snapshot, time: float, forcing: Forcing | None = None) -> Snapshot:
+        """With a precursor, `forcing` is what the cosmic rays do at `time`."""
+        changing = ("sizes", "cells", "precursor")
+        state = {
+            key: each.copy() if key in changing else each for key, each in snapshot.state.items()
+        }
+        self._evolve(*self._unpack(state), (time, forcing or _NO_FORCING), math.inf)
+        state |= forcing_state(forcing) if forcing else {}
+        return self.resume(state | {"time": np.array(time)})
 
     def resume(self, state: dict[str, np.ndarray]) -> Snapshot:
-        problem, gas, time = self._unpack(state)
+        problem, gas, around = self._unpack(state)
         work = self._scratch.work
-        evaluate(problem, gas, time, 1.0, work)
+        evaluate(problem, gas, around, 1.0, work)
         middle = len(work.volume) // 2
         divergence = np.diff(work.area * (work.face_speed + work.through)) / work.volume
         cells = np.vstack([divergence, work.primitive, gas.cells[:1]])
@@ -94,48 +113,89 @@ class RemnantFlow:
         )
         reverse_speed, contact_speed, forward_speed = work.face_speed[::middle].tolist()
         first_mass, _, first_radius = state["budget"].tolist()
-        dimensions = problem.ejecta.dimensions
+        forward, outflow = radius + outer_width, float(outer.drift[0])
+        swept = ambient_mass(self.ambient, first_radius, forward, problem.ejecta.dimensions)
+        precursor, inflow, ahead = None, forward_speed, around.precursor
+        densities = ambient_densities(self.ambient, forward * (1 + np.append(0.0, ahead.place)))
+        if len(ahead.place):
+            density = densities[1:] + ahead.excess
+            pressure = density * (problem.ambient_heat + ahead.heat)
+            precursor = Precursor(forward * ahead.place, density, ahead.velocity, pressure)
+            swept -= content(ahead, forward, ahead.excess)
+            inflow -= float(ahead.velocity[0])
+        mass_flux, momentum_flux, _ = work.flux[:, -1].tolist()
         shocks = Shocks(
-            time,
-            radius + outer_width,
+            around.time,
+            forward,
             forward_speed,
             radius,
             contact_speed,
             radius - inner_width,
             reverse_speed,
-            ambient_mass(self.ambient, first_radius, radius + outer_width, dimensions),
-            first_mass - moment(problem.ejecta, 0, (radius - inner_width) / time),
-            ambient_density(self.ambient, radius + outer_width),
-            subshock_compression=(problem.gamma + 1) / (problem.gamma - 1),
-            total_compression=(problem.gamma + 1) / (problem.gamma - 1),
+            swept,
+            first_mass - moment(problem.ejecta, 0, (radius - inner_width) / around.time),
+            float(densities[0]),
+            subshock_compression=inflow / outflow,
+            total_compression=-mass_flux / (outflow * float(densities[0])),
+            downstream_pressure=momentum_flux + mass_flux * outflow,
         )
-        outflow = float(outer.drift[0])
-        return Snapshot(shocks, state, outflow, outer, inner, self.ambient, problem.ejecta)
+        shells, forcing = (outer, inner), around.forcing if precursor else None
+        return Snapshot(
+            shocks, state, outflow, *shells, self.ambient, problem.ejecta, precursor, forcing
+        )
 
-    def conservation_errors(self, snapshot: Snapshot) -> tuple[float, float]:
-        """The relative errors of all the mass and all the energy inside the forward shock."""
-        problem, gas, time = self._unpack(snapshot.state)
+    def conservation_errors(self, snapshot: Snapshot, given_up: float = 0.0) -> tuple[float, float]:
+        """The relative errors of all the mass and all the energy.
+
+        `given_up` is the energy that has gone to cosmic rays, in erg.
+        """
+        problem, gas, (time, _, ahead) = self._unpack(snapshot.state)
         mass, energy = _totals(problem, gas, time)
         first_mass, first_energy, _ = snapshot.state["budget"]
-        return mass / (first_mass + snapshot.shocks.swept_mass) - 1, energy / first_energy - 1
+        swept = snapshot.shocks.swept_mass
+        energy += given_up - swept * problem.ambient_heat / (problem.gamma - 1)
+        if snapshot.precursor:
+            thermal = snapshot.precursor.density * ahead.heat / (problem.gamma - 1)
+            kinetic = ahead.momentum * ahead.velocity / 2
+            energy += content(ahead, snapshot.shocks.forward_radius, thermal + kinetic)
+        return mass / (first_mass + swept) - 1, energy / first_energy - 1
 
     def _problem(self, slab_since: float) -> Problem:
         if not slab_since:
             return self._sphere
         return self._sphere._replace(ejecta=as_slab(self._sphere.ejecta, slab_since))
 
-    def _unpack(self, state: dict[str, np.ndarray]) -> tuple[Problem, Gas, float]:
-        problem = self._problem(float(state["slab_since"]))
-        return problem, Gas(state["sizes"], state["cells"]), float(state["time"])
+    def _unpack(self, state: dict[str, np.ndarray]) -> tuple[Problem, Gas, Surroundings]:
+        forcing, precursor = _NO_FORCING, _NO_PRECURSOR
+        if "precursor" in state:
+            forcing = Forcing(**within("forcing", state))
+            precursor = PrecursorGas(*state["precursor"])
+        around = Surroundings(float(state["time"]), forcing, precursor)
+        return (
+            self._problem(float(state["slab_since"])),
+            Gas(state["sizes"], state["cells"]),
+            around,
+        )
 
     def _evolve(
-        self, problem: Problem, gas: Gas, span: tuple[float, float], radius: float
+        self,
+        problem: Problem,
+        gas: Gas,
+        start: Surroundings,
+        end: tuple[float, Forcing],
+        radius: float,
     ) -> float:
-        time, end = map(float, span)
+        """To a time and its forcing, or until the forward shock is at `radius`."""
+        (time, first, precursor), (end_time, last) = start, end
+        room = Forcing(*map(np.empty_like, last))
+        interval = stepping.Interval(float(time), float(end_time), first, last, room)
         while True:
-            time, outcome = stepping.evolve(problem, gas, (time, end), radius, self._scratch)
+            limits = float(time), radius
+            time, outcome = stepping.evolve(
+                problem, gas, precursor, interval, limits, self._scratch
+            )
             if outcome == stepping.FAILED:
-                raise RuntimeError(f"the hydro found no stable step at {time:.4g} s")
+                raise RunError(f"the hydro found no stable step at {time:.4g} s")
             if outcome != stepping.REACHED_CENTRE:
                 return time
             _absorb_last_ejecta(problem, gas, time)

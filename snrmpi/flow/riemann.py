@@ -8,26 +8,14 @@ State = tuple[float, float, float]
 
 
 @inline
-def _impedance(state: State, gamma: float) -> float:
+def impedance(state: State, gamma: float) -> float:
     return math.sqrt(gamma * state[0] * state[2])
-
-
-@inline
-def piston_speed(behind: State, cold_density: float, gamma: float) -> float:
-    """The speed u given to cold gas at rest by the gas `behind`, which moves towards it.
-
-    Solves (γ+1)/2 ρ₀ u² = p + ρc (v − u). The shock runs ahead at (γ+1)/2 u.
-    """
-    impedance = _impedance(behind, gamma)
-    push = max(behind[2] + impedance * behind[1], 1e-6 * behind[2])
-    inertia = 2 * (gamma + 1) * cold_density
-    return 2 * push / (impedance + math.sqrt(impedance * impedance + inertia * push))
 
 
 @inline
 def contact(left: State, right: State, gamma: float) -> tuple[float, float]:
     """Velocity and pressure where two gases touch, from the acoustic relations."""
-    z_left, z_right = _impedance(left, gamma), _impedance(right, gamma)
+    z_left, z_right = impedance(left, gamma), impedance(right, gamma)
     change = (z_right * (right[1] - left[1]) + left[2] - right[2]) / (z_left + z_right)
     return left[1] + change, max(left[2] - z_left * change, 0.0)
 

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..state import under
 from .ambient import Ambient
 from .ejecta import Ejecta
+from .forcing import Forcing
 
 
 class Shocks(NamedTuple):
@@ -68,4 +70,10 @@ class Snapshot(NamedTuple):
     ejecta_shell: Shell | None = None
     ambient: Ambient | None = None
     ejecta: Ejecta | None = None
-    precursor: Precursor | None = None  # only with feedback
+    # Only with feedback.
+    precursor: Precursor | None = None
+    forcing: Forcing | None = None
+
+
+def forcing_state(forcing: Forcing) -> dict[str, np.ndarray]:
+    return under("forcing", forcing._asdict())

@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import inline, kernel
-from .ambient import ambient_mass
-from .fluxes import Gas, Problem, Work, evaluate, has_reverse_shock, make_work
+from .ambient import ambient_density, ambient_mass
+from .fluxes import Gas, Problem, Surroundings, Work, evaluate, has_reverse_shock, make_work
+from .forcing import RESPONSE, Forcing, interpolate
+from .precursor import PrecursorGas, Step, sweep
 
 COURANT = 0.7
 # The reverse shock has arrived when it is within this share of a cell of the centre.
@@ -27,16 +29,29 @@ class Scratch(NamedTuple):
     rates: Gas  # summed over the stages; cell rows are mass, momentum and energy
 
 
+class Interval(NamedTuple):
+    """The forcing is linear in time from its start to its end."""
+
+    start: float
+    end: float
+    first: Forcing
+    last: Forcing
+    now: Forcing  # room for it in between
+
+
 def make_scratch(cells: int) -> Scratch:
     trial, rates = (Gas(np.zeros(3), np.zeros((3, cells))) for _ in range(2))
     return Scratch(make_work(cells), trial, rates)
 
 
 @inline
-def _stable_step(problem: Problem, gas: Gas, work: Work) -> float:
-    rate = 0.0
-    for cell in range(len(work.volume)):
-        sound = math.sqrt(problem.gamma * work.primitive[2, cell] / work.primitive[0, cell])
+def _stable_step(problem: Problem, gas: Gas, work: Work, has_cosmic_rays: bool) -> float:
+    rate, cells = 0.0, len(work.volume)
+    for cell in range(cells):
+        pressure = work.primitive[2, cell]
+        if has_cosmic_rays and 2 * cell >= cells:
+            pressure += RESPONSE * work.cosmic_ray_pressure[cell]
+        sound = math.sqrt(problem.gamma * pressure / work.primitive[0, cell])
         drift = max(abs(work.through[cell]), abs(work.through[cell + 1]))
         area = (work.area[cell] + work.area[cell + 1]) / 2
         rate = max(rate, (sound + drift) * area / work.volume[cell])
@@ -66,6 +81,21 @@ def _add_rates(gas: Gas, work: Work, rates: Gas) -> None:
 
 
 @inline
+def _add_cosmic_ray_rates(gas: Gas, work: Work, around: Surroundings, rates: Gas) -> None:
+    """The force −∇P_c, and the heat −v_drift·∇P_c."""
+    last, drift, pressure = len(work.volume), around.forcing.shell_drift, work.cosmic_ray_pressure
+    for depth in range(last // 2):
+        cell = last - 1 - depth
+        area = work.volume[cell] / (work.offset[cell + 1] - work.offset[cell])
+        force = area * (pressure[cell] - pressure[cell + 1])
+        heat = -force * (drift[depth] + drift[depth + 1]) / 2
+        if depth == 0:
+            force += work.area[last] * around.precursor.unfelt[0]
+        rates.cells[1, cell] += force
+        rates.cells[2, cell] += heat + force * (work.primitive[1, cell] - gas.cells[1, cell])
+
+
+@inline
 def _apply(problem: Problem, gas: Gas, scratch: Scratch, step: float, inflow: float) -> bool:
     """trial = gas + step × rates, and whether that is physical.
 
@@ -79,12 +109,15 @@ def _apply(problem: Problem, gas: Gas, scratch: Scratch, step: float, inflow: fl
     if not (0 < trial.sizes[1] <= trial.sizes[0] and trial.sizes[2] > 0 and outer >= inner):
         return False
     swept = ambient_mass(problem.ambient, inner, outer, problem.ejecta.dimensions)
+    warmth = problem.ambient_heat / (problem.gamma - 1)
     for cell in range(last + 1):
         frame = gas.cells[1, cell]
         missed = swept - step * inflow if cell == last else 0.0
         mass = gas.cells[0, cell] + step * rates.cells[0, cell] + missed
         momentum = step * rates.cells[1, cell] - missed * frame
-        energy = gas.cells[2, cell] + step * rates.cells[2, cell] + missed * frame * frame / 2
+        energy = (
+            gas.cells[2, cell] + step * rates.cells[2, cell] + missed * (frame * frame / 2 + warmth)
+        )
         thermal = energy - momentum * momentum / (2 * mass)
         if not (mass > 0 and thermal > 0):
             return False
@@ -119,40 +152,72 @@ def _copy(source: Gas, target: Gas, factor: float) -> None:
             target.cells[row, cell] = factor * source.cells[row, cell]
 
 
+@inline
+def _try_step(
+    problem: Problem,
+    gas: Gas,
+    precursor: PrecursorGas,
+    interval: Interval,
+    attempt: tuple[float, int],
+    scratch: Scratch,
+) -> float:
+    """From a time, after so many failures. Returns the step to `scratch.trial`, or 0."""
+    (time, failures), work, has_cosmic_rays = attempt, scratch.work, len(precursor.place) > 0
+    _copy(gas, scratch.rates, 0.0)
+    step, inflow = 0.0, 0.0
+    for stage in (1, 2):
+        state = gas if stage == 1 else scratch.trial
+        share = (time + step - interval.start) / (interval.end - interval.start)
+        interpolate(interval.first, interval.last, share, interval.now)
+        around = Surroundings(time + step, interval.now, precursor)
+        # A step that failed is tried again, shorter and at first order.
+        evaluate(problem, state, around, 0.0 if failures else 1.0, work)
+        if stage == 1:
+            step = _stable_step(problem, gas, work, has_cosmic_rays) * 0.5**failures
+            step = min(step, interval.end - time)
+        _add_rates(gas, work, scratch.rates)
+        if has_cosmic_rays:
+            _add_cosmic_ray_rates(gas, work, around, scratch.rates)
+        undisturbed = ambient_density(problem.ambient, state.sizes[0] + state.sizes[2])
+        inflow += work.area[-1] * undisturbed * work.face_speed[-1]
+        if not _apply(problem, gas, scratch, step / stage, inflow):
+            return 0.0
+    return step
+
+
 @kernel
 def evolve(
-    problem: Problem, gas: Gas, span: tuple[float, float], radius: float, scratch: Scratch
+    problem: Problem,
+    gas: Gas,
+    precursor: PrecursorGas,
+    interval: Interval,
+    limits: tuple[float, float],
+    scratch: Scratch,
 ) -> tuple[float, int]:
-    """Advance `gas` over a span of time, or until the forward shock passes `radius`.
+    """Advance the gas to the interval's end. Returns the time reached and why it stopped there.
 
-    Returns the time reached and why it stopped there.
+    `limits` are the time to begin at, and a radius at which the forward shock is to stop.
     """
-    (time, end), work, failures = span, scratch.work, 0
-    while time < end:
-        if gas.sizes[0] + gas.sizes[2] >= radius:
+    (time, furthest), failures = limits, 0
+    while time < interval.end:
+        radius = gas.sizes[0] + gas.sizes[2]
+        if radius >= furthest:
             return time, REACHED_RADIUS
         cell = gas.sizes[1] * (problem.faces[1] - problem.faces[0])
         if 0 < gas.sizes[0] - gas.sizes[1] < ARRIVAL * cell:
             return time, REACHED_CENTRE
-        # A step that fails is tried again, shorter and at first order.
-        steepness = 0.0 if failures else 1.0
-        _copy(gas, scratch.rates, 0.0)
-        step, inflow, physical = 0.0, 0.0, True
-        for stage in (1, 2):
-            evaluate(problem, gas if stage == 1 else scratch.trial, time + step, steepness, work)
-            if stage == 1:
-                step = min(_stable_step(problem, gas, work) * 0.5**failures, end - time)
-            _add_rates(gas, work, scratch.rates)
-            inflow -= work.area[-1] * work.flux[0, -1]
-            physical = _apply(problem, gas, scratch, step / stage, inflow)
-            if not physical:
-                break
-        failures = 0 if physical else failures + 1
+        step = _try_step(problem, gas, precursor, interval, (time, failures), scratch)
+        failures = 0 if step > 0 else failures + 1
         if failures > 30:
             return time, FAILED
-        if physical:
+        if step > 0:
             _copy(scratch.trial, gas, 1.0)
-            time = end if step == end - time else time + step
-            expansion = max((gas.sizes[0] + gas.sizes[2]) / time, work.face_speed[-1])
-            _fill_voids(problem, gas, expansion)
+            time = interval.end if step == interval.end - time else time + step
+            reached = gas.sizes[0] + gas.sizes[2]
+            _fill_voids(problem, gas, max(reached / time, scratch.work.face_speed[-1]))
+            if len(precursor.place):
+                speed = (scratch.rates.sizes[0] + scratch.rates.sizes[2]) / 2
+                shrinkage, gamma = (radius / reached) ** 3, problem.gamma
+                moved = Step(reached, shrinkage, speed, 1 / step, gamma, problem.ambient_heat)
+                sweep(precursor, problem.ambient, interval.now, moved)
     return time, REACHED_TIME

@@ -20,6 +20,14 @@ _SHOCKS = {
     "reverse_radius": ("cm", "radius of the reverse shock; 0 once it has reached the centre"),
     "reverse_speed": ("cm / s", "outward speed of the reverse shock, in the explosion's frame"),
     "swept_mass": ("g", "ambient mass swept up; per area in a slab, and 0 for a planar shock"),
+    "ambient_density": ("g / cm3", "density of the undisturbed gas at the forward shock"),
+    "subshock_compression": ("", "density just behind the forward shock over that just ahead"),
+    "total_compression": ("", "density just behind the forward shock over the undisturbed one"),
+    "upstream_field": ("G", "magnetic field just ahead of the forward shock"),
+    "downstream_field": ("G", "magnetic field just behind the forward shock"),
+    "cosmic_ray_pressure": ("erg / cm3", "pressure of all cosmic rays at the subshock"),
+    "injected_fraction": ("", "share of the particles crossing the shock that is injected"),
+    "escape_distance": ("cm", "from the forward shock to the escape boundary"),
 }
 _FLOW = {
     "radius": ("cm", "radii of the profiles, repeated at a jump"),
@@ -27,8 +35,9 @@ _FLOW = {
     "velocity": ("cm / s", "gas velocity"),
     "pressure": ("erg / cm3", "gas pressure"),
     "field": ("G", "magnetic field"),
+    "cosmic_ray_pressure": ("erg / cm3", "pressure of all cosmic rays"),
     "mass_error": ("", "relative error of the total mass"),
-    "energy_error": ("", "relative error of the total energy"),
+    "energy_error": ("", "relative error of the total energy, with feedback the cosmic rays' too"),
 }
 _SPECIES = {
     "injected": ("", "weight injected so far"),

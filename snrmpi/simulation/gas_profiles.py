@@ -1,15 +1,50 @@
-"""The remnant's radial profiles at an output."""
+"""The flow's profiles at an output."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ..feedback.coupling import CoupledFlow
 from ..flow import RemnantFlow, Shell, Shocks, Snapshot
-from ..flow.ambient import ambient_density
+from ..flow.ambient import ambient_densities
 from ..flow.ejecta import ejecta_density
 from ..medium.field import MagneticField
 
-_COLD_POINTS = 64
+_UNSHOCKED_POINTS = 64
+
+
+class Profile(NamedTuple):
+    radius: np.ndarray
+    density: np.ndarray
+    velocity: np.ndarray
+    pressure: np.ndarray
+    field: np.ndarray
+    cosmic_ray_pressure: np.ndarray
+
+
+def observe_gas(
+    flow: CoupledFlow, field: MagneticField, snapshot: Snapshot, history: Sequence[Shocks]
+) -> dict[str, np.ndarray]:
+    """A planar shock has profiles only with feedback."""
+    has_feedback, gas = snapshot.precursor is not None, flow.gas
+    ahead, behind = flow.pressures(snapshot) if has_feedback else (np.zeros(0), np.zeros(0))
+    found = {"energy_error": np.array(flow.energy_error(snapshot))}
+    if isinstance(gas, RemnantFlow):
+        found["mass_error"] = np.array(gas.conservation_errors(snapshot)[0])
+        cavity = behind[-1] if has_feedback else 0.0
+        parts = [*_ejecta(snapshot, field, cavity), _swept(snapshot, field, history, behind)]
+        parts += [_precursor(snapshot, field, ahead)] if has_feedback else []
+        parts += [_ambient(snapshot, field, parts[-1].radius[-1], gas.ambient_heat)]
+    elif has_feedback:
+        parts = [_planar_downstream(snapshot, field, ahead[0]), _precursor(snapshot, field, ahead)]
+    else:
+        return {}
+    columns = np.hstack([np.broadcast_arrays(*part) for part in parts])
+    found |= Profile(*columns)._asdict()
+    if not has_feedback:
+        del found["cosmic_ray_pressure"]
+    return found
 
 
 def _hot(shell: Shell) -> tuple[np.ndarray, np.ndarray]:
@@ -19,35 +54,53 @@ def _hot(shell: Shell) -> tuple[np.ndarray, np.ndarray]:
     return fractions, np.pad(cells, ((0, 0), (1, 1)), mode="edge")
 
 
-def observe_gas(
-    flow: RemnantFlow, field: MagneticField, snapshot: Snapshot, history: Sequence[Shocks]
-) -> dict[str, np.ndarray]:
-    shocks, inner, outer = snapshot.shocks, snapshot.ejecta_shell, snapshot.ambient_shell
-    ejecta, nothing = snapshot.ejecta, np.zeros(_COLD_POINTS)
-    assert inner is not None and outer is not None and ejecta is not None
-    ejecta_field = field.in_ejecta(shocks)
-
-    fractions, gas = _hot(inner)
+def _ejecta(snapshot: Snapshot, field: MagneticField, cosmic: float) -> list[Profile]:
+    shocks, shell = snapshot.shocks, snapshot.ejecta_shell
+    assert shell is not None
+    uniform = np.array([field.in_ejecta(shocks)]), np.array([cosmic])
+    fractions, (density, velocity, pressure) = _hot(shell)
     radius = np.interp(fractions, [0, 1], [shocks.reverse_radius, shocks.contact_radius])
-    shocked = np.vstack([radius, gas, np.full(len(radius), ejecta_field)])
+    shocked = Profile(radius, density, velocity, pressure, *uniform)
 
-    radius = np.linspace(0, shocks.reverse_radius, _COLD_POINTS)
-    density = [ejecta_density(ejecta, each, shocks.time) for each in radius]
-    free = np.array([radius, density, radius / shocks.time, nothing, nothing + ejecta_field])
+    radius = np.linspace(0, shocks.reverse_radius, _UNSHOCKED_POINTS)
     if shocks.reverse_radius == 0:
-        free[:] = shocked[:, :1]
+        return [Profile(radius, density[:1], velocity[:1], pressure[:1], *uniform), shocked]
+    density = np.array([ejecta_density(snapshot.ejecta, each, shocks.time) for each in radius])
+    return [Profile(radius, density, radius / shocks.time, np.zeros(1), *uniform), shocked]
 
-    fractions, gas = _hot(outer)
+
+def _swept(
+    snapshot: Snapshot, field: MagneticField, history: Sequence[Shocks], cosmic: np.ndarray
+) -> Profile:
+    shocks, shell = snapshot.shocks, snapshot.ambient_shell
+    assert shell is not None
+    fractions, (density, velocity, pressure) = _hot(shell)
     radius = np.interp(fractions, [0, 1], [shocks.forward_radius, shocks.contact_radius])
-    swept = np.vstack([radius, gas, field.in_shell(outer, history, fractions)])[:, ::-1]
+    cosmic = np.interp(fractions, shell.faces, cosmic) if len(cosmic) else np.zeros(len(radius))
+    columns = radius, density, velocity, pressure, field.in_shell(shell, history, fractions), cosmic
+    return Profile(*(column[::-1] for column in columns))
 
-    ratio = np.linspace(1, 2, _COLD_POINTS)
-    radius = ratio * shocks.forward_radius
-    density = [ambient_density(flow.ambient, each) for each in radius]
-    strength = field.upstream(shocks) / ratio**field.falloff
-    ahead = np.array([radius, density, nothing, nothing, strength])
 
-    names = ("radius", "density", "velocity", "pressure", "field")
-    found = dict(zip(names, np.hstack([free, shocked, swept, ahead]), strict=True))
-    found["mass_error"], found["energy_error"] = map(np.array, flow.conservation_errors(snapshot))
-    return found
+def _precursor(snapshot: Snapshot, field: MagneticField, cosmic: np.ndarray) -> Profile:
+    assert snapshot.precursor is not None
+    shocks, (distance, density, velocity, pressure) = snapshot.shocks, snapshot.precursor
+    strength = field.ahead(shocks, distance)
+    return Profile(shocks.forward_radius + distance, density, velocity, pressure, strength, cosmic)
+
+
+def _ambient(snapshot: Snapshot, field: MagneticField, inner: float, heat: float) -> Profile:
+    assert snapshot.ambient is not None
+    shocks, nothing = snapshot.shocks, np.zeros(1)
+    radius = inner * np.linspace(1, 2, _UNSHOCKED_POINTS)
+    density = ambient_densities(snapshot.ambient, radius)
+    strength = field.ahead(shocks, radius - shocks.forward_radius)
+    return Profile(radius, density, nothing, density * heat, strength, nothing)
+
+
+def _planar_downstream(snapshot: Snapshot, field: MagneticField, cosmic: float) -> Profile:
+    shocks = snapshot.shocks
+    radius = shocks.forward_radius - np.array([snapshot.outflow_speed * shocks.time, 0.0])
+    density = shocks.total_compression * shocks.ambient_density
+    velocity = shocks.forward_speed - snapshot.outflow_speed
+    uniform = density, velocity, shocks.downstream_pressure, field.downstream(shocks), cosmic
+    return Profile(radius, *np.array(uniform)[:, None])

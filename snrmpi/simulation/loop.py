@@ -15,13 +15,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..cosmic_rays.source import Source
-from ..flow import Shocks, Snapshot, make_flow
+from ..feedback.coupling import CoupledFlow
+from ..flow import Snapshot, make_flow
 from ..medium import Medium
 from ..medium.epoch import epochs_in
 from ..medium.geometry import Geometry
 from ..state import Dataset, RunState, under, within
 from ..stopwatch import Stopwatch
-from . import schedule
+from . import history, schedule
 from .outputs import Outputs
 from .plan import Progress, plan_shocks
 from .records import TimeSeries
@@ -39,21 +40,24 @@ class Simulation:
     def __init__(self, config: Config, comm: Communicator, state: RunState | None = None) -> None:
         self._comm, self.stopwatch = comm, Stopwatch()
         self._epoch_ends, self._output_times = schedule.epoch_ends(config), config.time.outputs
-        self._flow, self._geometry = make_flow(config), Geometry(config)
+        self._geometry = Geometry(config)
+        self._flow = CoupledFlow(config, make_flow(config), self._geometry.field)
         stored = state.shared if state else {}
         with self.stopwatch("hydro"):
-            self._now = self._flow.start(schedule.beginning(config))
-            plan = plan_shocks(self._flow, self._now, self._epoch_ends)
-            self._history = [self._now.shocks]
+            first = self._flow.start(schedule.beginning(config))
+            plan = plan_shocks(self._flow, first, self._epoch_ends)
             if state:
                 self._now = self._flow.resume(within("hydro", stored))
-                self._history = [Shocks(*row) for row in stored["shocks"].tolist()]
+                self._history = history.from_rows(stored["shocks"], first.shocks)
+            else:
+                self._now = self._flow.with_feedback(first, plan)
+                self._history = [self._now.shocks]
 
         self._source = source = Source(
             config.particles, config.flow, plan, stored.get("mass_range")
         )
         self.cosmic_rays = make_cosmic_rays(config, source, plan, state, comm, self.stopwatch)
-        self._progress = Progress(plan, source)
+        self._progress = Progress(plan, source, alike=config.feedback.is_on)
         self._validity = Validity(config, plan, source.is_normalised, stored.get("warnings"))
         self._outputs = Outputs(config, self._flow, self._geometry, source, self.cosmic_rays)
         recorded = (
@@ -68,11 +72,14 @@ class Simulation:
         snapshots = self._follow_flow(self._next(self._epoch_ends))
         medium = self._medium(snapshots, self._next(self._output_times))
         tallies = {name: each.advance(medium) for name, each in self.cosmic_rays.items()}
-        self._now = snapshots[-1]
+        with self.stopwatch("hydro"):
+            self._now = self._flow.corrected(snapshots, tallies, self._source)
         self._history += [snapshot.shocks for snapshot in snapshots[1:]]
 
         self._records.add(self._outputs.of_epoch(medium, tallies))
         self._validity.check_epoch(medium, tallies, self._outputs.energy_share(tallies))
+        for kind, text in self._flow.warnings(self._now).items():
+            self._validity.warn(kind, text)
         if medium.ends_on_output:
             beyond = functools.cache(lambda: self._epoch_beyond(medium.duration))
             self._records.add(self._outputs.of_output(self._now, medium, beyond))
@@ -124,7 +131,8 @@ class Simulation:
         return snapshots
 
     def _medium(self, snapshots: list[Snapshot], next_output: float) -> Medium:
-        return Medium(self._geometry, snapshots, self._history[:-1], next_output)
+        centres = [self._flow.drift.applied(snapshot) for snapshot in snapshots]
+        return Medium(self._geometry, centres, self._history[:-1], next_output)
 
     def _epoch_beyond(self, duration: float) -> Medium:
         return self._medium(self._follow_flow(self.time + duration), self.time + 2 * duration)

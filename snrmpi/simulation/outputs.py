@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,12 +14,14 @@ from ..cosmic_rays.bins import energy_edges
 from ..cosmic_rays.interface import CosmicRays, Tally
 from ..cosmic_rays.kinematics import kinetic_energy
 from ..cosmic_rays.source import Source
-from ..flow import Flow, RemnantFlow, Shocks, Snapshot
+from ..feedback.coupling import CoupledFlow
+from ..flow import Shocks, Snapshot
 from ..medium import Medium
 from ..medium.geometry import Geometry
 from ..state import Dataset, under
 from .datasets import SHOCK_COLUMNS, describe
 from .gas_profiles import observe_gas
+from .history import ShockColumns
 
 if TYPE_CHECKING:
     from ..config import Config, Species
@@ -29,7 +32,7 @@ Arrays = dict[str, np.ndarray]
 @dataclass(frozen=True)
 class Outputs:
     config: Config
-    flow: Flow
+    flow: CoupledFlow
     geometry: Geometry
     source: Source
     cosmic_rays: Mapping[str, CosmicRays]
@@ -61,10 +64,8 @@ class Outputs:
             if self._has_energy_share:
                 found["energy_share"] = np.array(self._energy_share(species, found["spectrum"]))
             row |= under(species.name, found)
-        if isinstance(self.flow, RemnantFlow):
-            profiles = observe_gas(self.flow, self.geometry.field, gas, medium.history(-1))
-            row |= under("flow", profiles)
-        return row
+        profiles = observe_gas(self.flow, self.geometry.field, gas, medium.history(-1))
+        return row | under("flow", profiles)
 
     def energy_share(self, tallies: Mapping[str, Tally]) -> float:
         """Of all species; 0 in a run that has no normalisation or no explosion."""
@@ -80,6 +81,8 @@ class Outputs:
             swept = datasets["shocks/swept_mass"]
             values = swept.values * (not self.geometry.planar)
             datasets["shocks/swept_mass"] = swept._replace(values=values, units="g / cm2")
+            for path in filter(lambda path: path.endswith("/particles_per_weight"), arrays):
+                datasets[path] = datasets[path]._replace(units="cm-2")
         return datasets
 
     @property
@@ -107,8 +110,24 @@ class Outputs:
                 arrays[f"{species.name}/particles_per_weight"] = scale
         return arrays
 
+    @cached_property
+    def _columns(self) -> ShockColumns:
+        return ShockColumns(self.geometry)
+
     def _shock_columns(self, history: Sequence[Shocks]) -> Arrays:
-        if self.config.time.outputs[0] < history[0].time:
-            history = [Shocks(0.0, 0.0, history[0].forward_speed * self.geometry.planar), *history]
-        columns = dict(zip(Shocks._fields, np.array(history).T.copy(), strict=True))
-        return {name: columns[name] for name in SHOCK_COLUMNS}
+        columns = self._columns.of(history)
+        if (
+            self.config.time.outputs[0] < history[0].time
+        ):  # the explosion, or a planar shock's start
+            grown = ("time", "forward_radius", "swept_mass")
+            for name, values in columns.items():
+                steady = self.geometry.planar and name not in grown
+                columns[name] = np.append(values[0] * steady, values)
+        columns["injected_fraction"] *= columns["time"] >= self.config.particles.injection.start
+        applies = {
+            "ambient_density": history[0].ambient_density > 0,
+            "cosmic_ray_pressure": self.config.feedback.is_on,
+            "injected_fraction": self.source.is_normalised,
+            "escape_distance": self.geometry.has_escape,
+        }
+        return {name: columns[name] for name in SHOCK_COLUMNS if applies.get(name, True)}

@@ -5,27 +5,40 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..cosmic_rays.source import Source
-from ..flow import Flow, Shocks, Snapshot
+from ..display import TIME, quantity
+from ..errors import InputError
+from ..feedback.checks import WEAKEST_JUMP
+from ..feedback.coupling import CoupledFlow
+from ..flow import Shocks, Snapshot
 from ..medium.epoch import SAMPLES
 from .schedule import follow
 
 
-def plan_shocks(flow: Flow, first: Snapshot, epoch_ends: Sequence[float]) -> list[Shocks]:
+def plan_shocks(flow: CoupledFlow, first: Snapshot, epoch_ends: Sequence[float]) -> list[Shocks]:
     """The history that the run would have if the cosmic rays did not act on the gas."""
     now, plan = first, [first.shocks]
     for end in epoch_ends:
         snapshots = follow(flow, now, end)
         now = snapshots[-1]
         plan += [snapshot.shocks for snapshot in snapshots[1:]]
+        if now.ambient_shell and now.shocks.subshock_compression < WEAKEST_JUMP:
+            raise InputError(
+                f"time.end: the shock has faded into a sound wave by {quantity(TIME, end)}; end "
+                "earlier, or lower flow.ambient.temperature"
+            )
     return plan
 
 
 class Progress:
-    """The share of the work that is done. An epoch's work goes roughly as the weight injected."""
+    """The share of the work that is done.
 
-    def __init__(self, plan: Sequence[Shocks], source: Source) -> None:
+    An epoch's work goes roughly as the weight injected, unless all are `alike`.
+    """
+
+    def __init__(self, plan: Sequence[Shocks], source: Source, alike: bool) -> None:
         self._times = [shocks.time for shocks in plan[::SAMPLES]]
-        self._work = np.cumsum([source.weight(shocks) for shocks in plan[::SAMPLES]])
+        weights = np.array([source.weight(shocks) for shocks in plan[::SAMPLES]])
+        self._work = np.cumsum(weights > 0 if alike else weights)
 
     def at(self, time: float) -> float:
         return float(np.interp(time, self._times, self._work) / self._work[-1])

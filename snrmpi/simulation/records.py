@@ -18,7 +18,9 @@ class TimeSeries:
     def add(self, row: dict[str, np.ndarray]) -> None:
         if not self._keep:
             return
-        for path, values in row.items():
+        # A run resumed from an older format goes on without the datasets that it never had.
+        for path in row.keys() & self._buffers.keys():
+            values = row[path]
             buffer, length = self._buffers[path], self._lengths[path]
             assert np.shape(values) == buffer.shape[1:], path
             if length == len(buffer):

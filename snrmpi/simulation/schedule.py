@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..feedback.clock import EpochClock
+from ..feedback.coupling import CoupledFlow
 from ..flow import Flow, Snapshot
 from ..medium.epoch import SAMPLES
 
@@ -31,6 +33,9 @@ def epoch_ends(config: Config) -> list[float]:
     marks = {begin, injection.start, injection.count_until, *config.time.outputs}
     ends: list[float] = []
     for low, high in itertools.pairwise(sorted(mark for mark in marks if mark >= begin)):
+        if config.feedback.is_on and low >= injection.start:
+            ends += EpochClock.of(config).ends(low, high)
+            continue
         count = (high - low) / (high - injection.start) if high > injection.start else 0.0
         count /= INJECTION_SHARE
         if config.flow.kind == "remnant":
@@ -42,7 +47,7 @@ def epoch_ends(config: Config) -> list[float]:
     return ends
 
 
-def follow(flow: Flow, start: Snapshot, end: float) -> list[Snapshot]:
+def follow(flow: Flow | CoupledFlow, start: Snapshot, end: float) -> list[Snapshot]:
     """The flow at evenly spaced times through one epoch, both ends included."""
     snapshots = [start]
     for time in np.linspace(start.shocks.time, end, SAMPLES + 1)[1:].tolist():

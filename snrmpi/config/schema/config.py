@@ -11,6 +11,7 @@ from ..values import units
 from ..values.kinds import Choice, Integer, Number, Quantity
 from ..values.lists import Series
 from .checkpoint import Checkpoint
+from .feedback import Feedback
 from .flow import Flow
 from .losses import Losses
 from .particles import TIME, Particles
@@ -86,7 +87,8 @@ class Config(Section):
     field: MagneticField = key({}, "The magnetic field.")
     diffusion: Diffusion = key({}, "The diffusion coefficient κ.")
     losses: Losses = key({}, "Radiative losses. Adiabatic losses always apply.")
-    particles: Particles = key({}, "The test particles.")
+    particles: Particles = key({}, "The cosmic rays.")
+    feedback: Feedback = key({}, "How the cosmic rays act back.")
     transport: Transport = key({}, "How the cosmic rays are moved.")
     output: Output = key({}, "The histograms.")
     time: Time = key({}, "Ages since the explosion, or since a planar shock's start.")

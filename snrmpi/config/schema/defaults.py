@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from .config import Config
+from .feedback_rules import warm_compression
 from .plasma import ENERGY
 from .section import Section
 
@@ -26,9 +27,13 @@ def with_defaults(config: Config) -> Config:
         energy_min=float(energy * Fraction(1, 100)),
         energy_max=max(float(energy * 10**5), ENERGY.read("10 PeV")),
     )
-    flow = config.flow
+    flow, temperature = config.flow, 1e4 * config.feedback.is_on
     if flow.kind == "remnant":
-        flow = _replace(flow, gamma=min(flow.gamma, 5 / 3))
+        ambient = _fill(flow.ambient, temperature=temperature)
+        flow = _replace(flow, gamma=min(flow.gamma, 5 / 3), ambient=ambient)
+    else:
+        flow = _fill(flow, temperature=temperature)
+        flow = _fill(flow, compression=warm_compression(flow))
     return _replace(
         config,
         geometry="slab"

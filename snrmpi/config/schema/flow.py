@@ -13,7 +13,7 @@ from ..values import units
 from ..values.kinds import Integer, Number, Quantity
 from ..values.lists import ListOf, entries_of
 from ..values.numerals import split_number
-from .section import KeyProblem, Section, by_kind, key, required
+from .section import KeyProblem, Section, by_kind, derived, key, required
 
 _DENSITY = Quantity(units.DENSITY, "1e-34 g/cm3", "1e-8 g/cm3")
 _RADIUS = Quantity(units.LENGTH, "0 cm", "1e6 pc")
@@ -48,6 +48,10 @@ class _Ambient(Section):
         _MASS_PER_PARTICLE,
         "Mass of gas for each particle that a number density counts; the default is 1.4 proton "
         "masses for each hydrogen atom.",
+    )
+    temperature: Annotated[float, Quantity(units.TEMPERATURE, "0 K", "1e10 K")] = derived(
+        "`0 K`; with feedback `1e4 K`",
+        "Of the undisturbed gas. It gives the shock a finite Mach number.",
     )
 
     @classmethod
@@ -139,16 +143,21 @@ class Remnant(Section):
     cells: Annotated[int, Integer("16", "1024")] = key("64", "Hydro cells in each shocked shell.")
 
 
-class PlanarShock(Section):
+class PlanarShock(_Ambient):
     """A steady planar shock, with a steady source of particles."""
 
     kind: Literal["planar_shock"] = "planar_shock"
     speed: Annotated[float, Quantity(units.SPEED, "1 km/s", "299792 km/s")] = key(
         "5000 km/s", "Speed of the shock through the upstream gas."
     )
-    compression: Annotated[float, Number("1.01", "100")] = key("4", "Density ratio r.")
+    density: Annotated[float | None, _DENSITY] = key(
+        None, "Of the upstream gas, or its number density. Normalised spectra need it."
+    )
+    compression: Annotated[float, Number("1.01", "100")] = derived(
+        "`4`, or what follows from `temperature`", "Density ratio r, before any feedback."
+    )
     width: Annotated[float, Quantity(units.LENGTH, "0 cm", "1000 pc")] = key(
-        "0 cm", "L in the velocity profile tanh(x/L). 0 for the sharp scheme, above 0 for euler."
+        "0 cm", "L in the velocity profile tanh(x/L). Above 0 for `euler`, and else 0."
     )
 
 

@@ -48,8 +48,12 @@ class Injection(Section):
         None,
         "Share of the swept-up particles that is injected. It gives the spectra a physical "
         "normalisation. It is a mean over the whole shock: with a `polar_cap`, all those particles "
-        "start within the caps, where the local share is higher by the sphere's area over theirs. "
-        "Remnant only.",
+        "start within the caps, where the local share is higher by the sphere's area over theirs.",
+    )
+    thermal_leakage: Annotated[float | None, Number("2", "6")] = key(
+        None,
+        "ξ, in place of `fraction`: protons with this many times the thermal momentum behind the "
+        "shock are injected. Usual values are 3.3 to 4.",
     )
     electron_to_proton: Annotated[float, Number("1e-12", "1e6")] = key(
         "0.01", "Electrons injected for each proton, in that normalisation."

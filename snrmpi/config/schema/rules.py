@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from ...constants import SYNCHROTRON
 from .. import limits
 from .config import Config
+from .feedback_rules import Problem, feedback_problems
 from .particles import TIME
 from .plasma import ENERGY
 
-Problem = tuple[str, str]  # a dotted key, and what is wrong with its value
 _BATCH_SPECTRA = 128  # two spectra, each kept for 64 batches
 
 
@@ -20,6 +20,7 @@ def problems(config: Config) -> Iterator[Problem]:
     yield from _planar(config) if config.flow.kind == "planar_shock" else _remnant(config)
     yield from _options(config)
     yield from _cooling(config)
+    yield from feedback_problems(config)
     if config.transport.scheme == "euler":
         yield from _euler(config)
     if config.transport.scheme == "grid":
@@ -50,11 +51,8 @@ def _times(config: Config) -> Iterator[Problem]:
 def _remnant(config: Config) -> Iterator[Problem]:
     if config.particles.injection.start < 1000:
         yield "particles.injection.start", "must be 1000 s or later in a remnant"
-    if config.geometry != "spherical":
-        if config.particles.injection.fraction is not None:
-            yield "particles.injection.fraction", "needs geometry: spherical"
-        if config.field.profile == "wind":
-            yield "field.profile", "needs geometry: spherical"
+    if config.geometry != "spherical" and config.field.profile == "wind":
+        yield "field.profile", "needs geometry: spherical"
     if config.transport.escape_distance is not None:
         yield "transport.escape_distance", "is for a planar shock; use transport.escape_fraction"
 
@@ -69,9 +67,7 @@ def _planar(config: Config) -> Iterator[Problem]:
         yield "flow.width", "must be above 0 for transport.scheme: euler"
     if config.transport.escape_fraction is not None:
         yield "transport.escape_fraction", "is for a remnant; use transport.escape_distance"
-    used = _remnant_fields(config) | {
-        "particles.injection.fraction": config.particles.injection.fraction is not None,
-    }
+    used = _remnant_fields(config)
     yield from ((key, "is for a remnant only; remove it") for key in used if used[key])
 
 

@@ -1,0 +1,1 @@
+"""How the cosmic rays act back: on the gas, the field, the injection and the escape boundary."""

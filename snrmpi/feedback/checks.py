@@ -1,0 +1,87 @@
+"""When a run with feedback must warn, and when it must stop."""
+
+from typing import NamedTuple
+
+from ..display import TIME, quantity
+from ..errors import RunError
+from ..flow import Shocks, Snapshot
+from ..flow.precursor import LEAST_MACH, PrecursorGas
+from .confinement import Boundary
+from .leakage import inflow_speed
+
+DRIFT_TO_WARN, DRIFT_TO_STOP = 0.01, 0.1
+LONGEST_CHOKING = 10  # epochs
+LONGEST_AT_NEAREST = 60  # epochs, for the escape boundary; it starts there
+LARGEST_INJECTION_LOSS = 0.5  # at 1, the gas behind the subshock would have no heat left
+WEAKEST_JUMP = 1.02
+_FINER = "lower transport.step_scale, or with particles raise particles.count"
+_LESS = "Inject less: use particles.injection.thermal_leakage, which regulates itself, or raise it"
+
+
+class Streaks(NamedTuple):
+    """For how many epochs on end each has been so."""
+
+    choked: float = 0.0
+    boundary_at_nearest: float = 0.0
+
+
+def _age(time: float) -> str:
+    return quantity(TIME, time)
+
+
+def require_subshock(centres: Snapshot) -> None:
+    """`centres` has the speeds of the scattering centres."""
+    shocks = centres.shocks
+    if shocks.subshock_compression < WEAKEST_JUMP:
+        raise RunError(f"the subshock has dissolved into a sound wave at {_age(shocks.time)}")
+    if inflow_speed(centres) < WEAKEST_JUMP * centres.outflow_speed:
+        raise RunError(
+            f"at {_age(shocks.time)} the scattering centres drift so fast that they no longer "
+            "converge at the subshock; lower feedback.drift or the field, or end earlier"
+        )
+
+
+def require_affordable(injection_loss: float, shocks: Shocks) -> None:
+    if injection_loss > LARGEST_INJECTION_LOSS:
+        raise RunError(
+            f"the subshock dissolves at {_age(shocks.time)}: the particles that it injects take "
+            f"{injection_loss:.0%} of its heat. {_LESS}; or lower particles.injection.energy"
+        )
+
+
+def streaks_after(last: Snapshot) -> Streaks:
+    before, at_nearest = Streaks(*last.state["streaks"].tolist()), False
+    if "boundary" in last.state:
+        boundary = Boundary(*last.state["boundary"].tolist())
+        at_nearest = boundary.value == boundary.nearest
+    choked = bool(PrecursorGas(*last.state["precursor"]).unfelt[0] > 0)
+    return Streaks((before.choked + 1) * choked, (before.boundary_at_nearest + 1) * at_nearest)
+
+
+def warnings(last: Snapshot, energy_error: float) -> dict[str, str]:
+    """By their kind, at the end of an epoch. Raises RunError if the run cannot go on."""
+    streaks, when, found = Streaks(*last.state["streaks"].tolist()), _age(last.shocks.time), {}
+    if streaks.choked > LONGEST_CHOKING:
+        raise RunError(
+            f"the subshock has dissolved at {when}: the cosmic rays slow the inflow below "
+            f"Mach {LEAST_MACH}. {_LESS}"
+        )
+    if not abs(energy_error) < DRIFT_TO_STOP:
+        raise RunError(f"the total energy has drifted by {energy_error:+.0%} at {when}; {_FINER}")
+    if abs(energy_error) > DRIFT_TO_WARN:
+        found["energy drift"] = (
+            f"the total energy has drifted by more than {DRIFT_TO_WARN:.0%} at {when} (see "
+            f"flow/energy_error); {_FINER}"
+        )
+    if streaks.choked:
+        found["choked"] = (
+            f"the subshock all but dissolves at {when}, and is held at Mach {LEAST_MACH}; the "
+            "precursor and the spectrum at the shock are not right at that time"
+        )
+    if streaks.boundary_at_nearest > LONGEST_AT_NEAREST:
+        found["unconfined"] = (
+            f"at {when} too little charge escapes to grow the field, even with the boundary next "
+            "to the shock, so the particles are hardly accelerated; inject more, or lower "
+            "feedback.growth_times"
+        )
+    return found
