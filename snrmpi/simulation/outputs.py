@@ -122,7 +122,7 @@ class Outputs:
             grown = ("time", "forward_radius", "swept_mass")
             for name, values in columns.items():
                 steady = self.geometry.planar and name not in grown
-                columns[name] = np.append(values[0] * steady, values)
+                columns[name] = np.append(values[0] if steady else 0.0, values)
         columns["injected_fraction"] *= columns["time"] >= self.config.particles.injection.start
         applies = {
             "ambient_density": history[0].ambient_density > 0,
