@@ -52,6 +52,7 @@ _SPECIES = {
     "distance_spectrum": (_PER_CM, "weight in each energy bin per length, at each distance"),
     "angle_spectrum": ("", "weight by cosine of the polar angle and energy"),
     "escaped_spectrum": ("", "the part of spectrum that has left through the boundary"),
+    "batch_escaped_spectrum": ("", "escaped_spectrum of each independent batch of families"),
     "energy_share": ("", "kinetic energy of the species, over the explosion's energy"),
     "particles_per_weight": ("", "real particles for which a unit of weight stands"),
     "history_time": ("s", "the end of each epoch"),
