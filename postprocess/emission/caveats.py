@@ -42,13 +42,10 @@ def caveats(energies: np.ndarray, found: Estimate, reach: Reach, on_grid: bool) 
             for run in stretches(energies, marked & lacking)
         )
 
-    if bands := needs(found.needs_lowest < reach.lowest, found.needs_lowest, np.minimum):
-        cause, key = "particles were injected at", "particles.injection.energy"
-        if reach.lowest_edge > reach.injection:
-            cause, key = "the bins start at", f"output.energy_min, and if need be {key}"
+    if bands := needs(found.needs_lowest < reach.injection, found.needs_lowest, np.minimum):
         yield (
-            f"{cause} {reach.lowest / 1e9:.4g} GeV, so the spectrum is incomplete {bands}; "
-            f"lower {key}"
+            f"particles were injected at {reach.injection / 1e9:.4g} GeV, so the spectrum is "
+            f"incomplete {bands}; lower particles.injection.energy"
         )
     if bands := needs(found.needs_highest > reach.highest_edge, found.needs_highest, np.maximum):
         yield (

@@ -16,7 +16,8 @@ from .shells import Population
 MISSING_SHARE = 0.05  # of the light; a band that lacks more is incomplete
 _STEP = 10**0.1
 _LOWEST = 5e5  # eV; slower particles give no photons
-_BINS_ABOVE = 30
+_HIGHEST = 1e21
+_NO_ENERGY = 1e-12  # of that within the bins; a grid always has a trace beyond them
 
 
 class Continuation(NamedTuple):
@@ -30,13 +31,16 @@ def _between(population: Population, edges: np.ndarray) -> np.ndarray:
     return population.numbers @ np.diff(below.clip(0, 1), axis=1)
 
 
+def _steps(ratio: float) -> int:
+    return max(1, round(np.log(ratio) / np.log(_STEP)))
+
+
 def edges_below(lowest: float) -> np.ndarray:
-    count = max(1, round(np.log(lowest / _LOWEST) / np.log(_STEP)))
-    return lowest * _STEP ** np.arange(-count, 1.0)
+    return lowest * _STEP ** np.arange(-_steps(lowest / _LOWEST), 1.0)
 
 
 def edges_above(highest: float) -> np.ndarray:
-    return highest * _STEP ** np.arange(_BINS_ABOVE + 1.0)
+    return highest * _STEP ** np.arange(_steps(_HIGHEST / highest) + 1.0)
 
 
 def below(population: Population, edges: np.ndarray) -> Continuation | None:
@@ -62,7 +66,7 @@ def above(population: Population, edges: np.ndarray) -> Continuation | None:
     # `above_bins` counts escaped particles too, which give no light.
     kept = population.numbers[:, -1].sum() / max(population.total[-1], np.finfo(float).tiny)
     number = population.above_bins * kept
-    if not number > 0:
+    if not number * edges[0] > _NO_ENERGY * population.total @ population.bins.edges[1:]:
         return None
     slope = np.clip(np.log1p(by_shell.sum() / number) / np.log(span), 0.5, 20)
     missing = -np.diff((edges / edges[0]) ** -slope) * number

@@ -26,17 +26,12 @@ class Reach(NamedTuple):
 
     injection: float
     per_charge: bool
-    lowest_edge: float
     highest_edge: float
 
     @classmethod
     def of(cls, config: Config, edges: np.ndarray) -> Reach:
         injection = config.particles.injection
-        return cls(injection.energy / EV, injection.per_charge, edges[0], edges[-1])
-
-    @property
-    def lowest(self) -> float:
-        return max(self.injection, self.lowest_edge)
+        return cls(injection.energy / EV, injection.per_charge, edges[-1])
 
 
 class Estimate(NamedTuple):
@@ -62,7 +57,7 @@ class Estimate(NamedTuple):
 def estimate(light: Light, reach: Reach, on_grid: bool) -> Estimate:
     values = light.by_process()
     total = values["total"] = sum(values.values(), np.zeros(len(light.energies)))
-    lower, upper = coverage.edges_below(reach.lowest), coverage.edges_above(reach.highest_edge)
+    lower, upper = coverage.edges_below(reach.injection), coverage.edges_above(reach.highest_edge)
     below, above = (np.zeros((len(edges) - 1, len(total))) for edges in (lower, upper))
     for population in light.shells.populations:
         charge = population.species.charge if reach.per_charge else 1
@@ -99,7 +94,7 @@ def spectrum_table(
     columns |= {
         "transmission": np.divide(total, found.unabsorbed, dark + 1, where=found.unabsorbed > 0),
         "noisy": errors["_error"] > NOISY * total,
-        "incomplete": (found.needs_lowest < reach.lowest)
+        "incomplete": (found.needs_lowest < reach.injection)
         | (found.needs_highest > reach.highest_edge),
         "needs_injection_energy": found.needs_lowest << u.eV,
         "needs_energy_max": found.needs_highest << u.eV,
