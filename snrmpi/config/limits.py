@@ -8,6 +8,7 @@ YAML_DEPTH = 20  # levels of YAML nesting
 YAML_ALIASES = 1000  # YAML aliases
 YAML_VALUES = 100_000  # YAML values, with the aliases expanded
 TABLE_ROWS = 10_000  # rows in a table
+TABLE_LINE = 20_000  # characters in a line of a plain text table
 SWEEP_RUNS = 10_000  # runs in a sweep
 COUNT = 10**11  # particles injected for each species
 SPECIES = 32  # species

@@ -131,7 +131,7 @@ def test_a_long_table_is_refused_before_its_cells_are_read(load, monkeypatch):
     with pytest.raises(InputError, match="10,001 rows, past the limit"):
         load("r [pc],n [cm-3]\n" + "1,1\n" * 10_001)
     monkeypatch.setattr("snrmpi.config.tables.formats.read_delimited", None)
-    with pytest.raises(InputError, match="50,000 rows, past the limit"):
+    with pytest.raises(InputError, match="50,001 lines with numbers, past the limit"):
         load("r [pc],n [cm-3]\n" + "1,1\n" * 50_000)
 
 
@@ -195,6 +195,7 @@ def test_the_resolved_input_holds_the_table(load, tmp_path):
         ("r [3 pc],n [cm-3]\n1,2\n", "'3 pc' is not a unit of radius"),
         ("r_17 [cm],n [cm-3]\n1,2\n", "any factor inside the brackets"),
         ("r [pc],n x 1e3 [cm-3]\n1,2\n", "any factor inside the brackets"),
+        pytest.param("1 " * 20_000, "line 1: is longer than the limit", id="wide"),
         ("PK\x03\x04", "save the table as CSV"),
         (CLEAN + CLEAN, "line 5"),
         (CLEAN + "Total,3\n", "line 5"),

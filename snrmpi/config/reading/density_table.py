@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
@@ -13,7 +14,7 @@ from ..schema.flow import Table
 from ..schema.section import value_of
 from ..tables import Column, Sheet, Subject, read_sheets
 from ..values import units
-from ..values.numerals import split_number, split_scale, write_number
+from ..values.numerals import plain_signs, split_number, split_scale, write_number
 from ..values.text import naming, read_bytes, shown
 from .overrides import FILE_KEYS, look_up, override
 
@@ -143,7 +144,7 @@ def _values(
 ) -> tuple[list[float], list[str]]:
     """The column's values in cgs, and as text with their units."""
     unit = _unit(variable, column, stated)
-    scale, plain_unit = split_scale(unit)
+    scale, plain_unit = split_scale(plain_signs(unit))
     allowed: Any = value_of(Table.model_fields[variable.key])
     values, texts = [], []
     for row, cell in enumerate(column.cells):
@@ -157,10 +158,12 @@ def _values(
                     else f"has no unit; give it in the header, as in `{_SUBJECT.example}`, "
                     f"or as flow.ambient.{variable.key}_unit"
                 )
-            text = cell if own_unit else f"{cell} {plain_unit}"
+            text = plain_signs(cell) if own_unit else f"{cell} {plain_unit}"
             if column.log_base:
                 # Rounded, so that no libm shows in the last bit.
-                number = Fraction(f"{column.log_base ** max(min(float(number), 200), -200):.14g}")
+                number = Fraction(
+                    Decimal(f"{column.log_base ** max(min(float(number), 200), -200):.14g}")
+                )
             if column.log_base or (scale != 1 and not own_unit):
                 number *= 1 if own_unit else scale
                 text = f"{write_number(float(number))} {own_unit or plain_unit}"

@@ -28,7 +28,7 @@ def read_ascii(text: str, form: str, subject: Subject) -> Sheet:
     reader = _READERS[form]()
     if form == "ECSV":
         start = next(n for n, line in enumerate(lines) if "%ECSV" in line)
-        lines = [re.sub(rf"^(\s*[^#\s].*?)\s{HASH}[^\"]*$", r"\1", x) for x in lines[start:]]
+        lines = [_without_remark(line) for line in lines[start:]]
         lines = [line.replace("\t", " ") for line in lines]
         reader.data.comment = rf"\s*{HASH}"
     else:
@@ -49,6 +49,12 @@ def read_ascii(text: str, form: str, subject: Subject) -> Sheet:
         else meta
     )
     return _sheet(entries, keywords, subject)
+
+
+def _without_remark(line: str) -> str:
+    remark = re.search(rf"\s{HASH}", line)
+    is_plain_row = not line.lstrip().startswith("#") and '"' not in line
+    return line[: remark.start()] if remark and is_plain_row else line
 
 
 def _refuse_ragged(cells: list[str], width: int) -> None:

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError
+from .. import limits
 from ..values.text import shown
 from .header import Line, header, names_the_abscissa
 from .headings import heading, words_in
@@ -52,6 +53,11 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
     """Where each row starts, and its text on one line."""
     number = 1
     for line in _WRAPPED_CELL.sub(lambda cell: cell[0].replace("\n", "\0"), text).split("\n"):
+        if len(line) > limits.TABLE_LINE:
+            raise InputError(
+                f"line {number}: is longer than the limit of {limits.TABLE_LINE:,} characters; "
+                "the values of a quantity go down a column, not along a row"
+            )
         yield number, line.replace("\0", " ")
         number += 1 + line.count("\0")
 
@@ -165,7 +171,7 @@ def _fits(above: list[Line], cells: list[str]) -> bool:
 
 def _cells(line: str, separator: str) -> list[str]:
     if separator == " ":
-        found = words_in(re.sub(r"\s*(±|\+/-)\s*|(?<=[<>≤])\s+(?=[0-9.])", r"\1", line))
+        found = words_in(re.sub(r"(?<!\s)\s*(±|\+/-)\s*|(?<=[<>≤])\s+(?=[0-9.])", r"\1", line))
     else:
         try:
             found = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])

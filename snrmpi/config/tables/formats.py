@@ -21,7 +21,7 @@ from .delimited import read_delimited
 from .sheet import Sheet, Subject, check_length
 
 _HEADER_LINES = 1000  # that may look like rows
-_ROW = re.compile(r"(?m)^[ \t\"',;|]*[+-]?\.?[0-9]|<TR>")
+_ROW = re.compile(r"(?m)^(?![ \t]*[#%!/\\])[^\n0-9]*[0-9]")  # a digit, and no comment
 
 
 def read_sheets(raw: bytes, subject: Subject) -> list[Sheet]:
@@ -31,9 +31,10 @@ def read_sheets(raw: bytes, subject: Subject) -> list[Sheet]:
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("is a workbook or an archive; save the table as CSV")
     text = "" if re.match(rb"SIMPLE  =[^\n]{70}", raw) else decode(raw)
-    if (rows := len(_ROW.findall(text))) > limits.TABLE_ROWS + _HEADER_LINES:
-        check_length(rows)
     form = "FITS" if raw.startswith(b"SIMPLE  =") and not text else _format_of(text)
+    rows = text.count("<TR>") if form == "VOTable" else len(_ROW.findall(text))
+    if rows > limits.TABLE_ROWS + _HEADER_LINES:
+        check_length(rows, "lines with numbers")
     if form is None:
         return [read_delimited(text, subject)]
 
@@ -64,7 +65,7 @@ def _format_of(text: str) -> str | None:
         return "ECSV"
     if re.search(r"<(\w+:)?VOTABLE\b", text[:4000]):
         return "VOTable"
-    if re.search(r"(?im)^\s*Byte-by-byte Description", text):
+    if re.search(r"(?im)^ *Byte-by-byte Description", text):
         return "MRT"
     lines = [line for line in text.split("\n") if line.strip()[:1] not in ("", "\\", "#")]
     has_bars = any(line.startswith("|") for line in lines)

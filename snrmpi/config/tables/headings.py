@@ -7,7 +7,7 @@ import re
 
 from .sheet import Column, Subject
 
-BRACKET = r"\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\)"
+BRACKET = r"\[[^\]]{0,100}\]|\((?:[^()]|\([^()]{0,100}\)){0,100}\)"
 _LOG = re.compile(r"(?i)(log_?\{?10\}?|log|lg|ln)[\s_]*([^\s_0-9].*)")
 
 

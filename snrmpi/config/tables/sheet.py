@@ -53,6 +53,8 @@ class Sheet(NamedTuple):
         return [column.name for column in self.columns]
 
 
-def check_length(rows: int) -> None:
+def check_length(rows: int, noun: str = "rows") -> None:
     if rows > limits.TABLE_ROWS:
-        raise InputError(f"has {rows:,} rows, past the limit of {limits.TABLE_ROWS:,}; thin it out")
+        raise InputError(
+            f"has {rows:,} {noun}, past the limit of {limits.TABLE_ROWS:,}; thin it out"
+        )

@@ -28,8 +28,8 @@ _FORMS = [
 ]
 # What nearly every cell of a long table is. It reads as the forms above would read it.
 _PLAIN = re.compile(
-    r"(-?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?)"
-    r"(?: ((?![xeEdD])(?:1 / |1?/)?[A-Za-z][ A-Za-z0-9/^-]{0,30}(?<! )))?"
+    r"(-?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eEdD][+-]?[0-9]{1,2})?)"
+    r"(?: ((?![xeEdD])(?:1 / |1?/)?[A-Za-z][ A-Za-z0-9/^*().-]{0,30}(?<! )))?"
 )
 
 
@@ -42,7 +42,9 @@ def plain_signs(text: str) -> str:
 def split_number(text: str) -> tuple[Fraction, str]:
     """The number that the text starts with, and the rest."""
     if plain := _PLAIN.fullmatch(text):
-        return Fraction(*Decimal(plain[1]).as_integer_ratio()), plain[2] or ""
+        return Fraction(*Decimal(plain[1].lower().replace("d", "e")).as_integer_ratio()), plain[
+            2
+        ] or ""
     text = plain_signs(text).strip()
     if len(text) > 200:
         raise ValueError("is too long for a number")
