@@ -7,12 +7,15 @@ def discretisation_error(fine: np.ndarray, coarse: np.ndarray, reach: int) -> np
     """From the same spectra on cells and steps twice as large. Energy is the last axis.
 
     At second order the two differ by three times the error. But their difference passes through
-    zero where the error does not, so each bin takes the largest relative one within `reach` bins.
+    zero where the error does not, so each bin also takes that of its neighbours within `reach`:
+    as a share or as an amount, whichever is less.
     """
-    difference, larger = abs(fine - coarse), np.maximum(fine, coarse)
-    relative = np.divide(difference, larger, out=np.zeros_like(fine), where=larger > 0)
-    worst = relative.copy()
+    difference = abs(fine - coarse)
+    share = np.divide(difference, fine, out=np.zeros_like(fine), where=fine > 0)
+    error = difference.copy()
     for shift in range(1, reach + 1):
-        worst[..., shift:] = np.maximum(worst[..., shift:], relative[..., :-shift])
-        worst[..., :-shift] = np.maximum(worst[..., :-shift], relative[..., shift:])
-    return worst * fine
+        lower, upper = np.s_[..., :-shift], np.s_[..., shift:]
+        for own, other in ((lower, upper), (upper, lower)):
+            borrowed = np.minimum(share[other] * fine[own], difference[other])
+            error[own] = np.maximum(error[own], borrowed)
+    return error

@@ -14,7 +14,7 @@ from ..medium.geometry import Geometry
 from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, FREE_EJECTA, UPSTREAM
 
 # Cells in each e-fold of the distance from a shock and from the contact, and evenly spread ones.
-NEAR_SHOCK, NEAR_CONTACT, EVEN = 4.0, 2.0, 20.0
+NEAR_SHOCK, NEAR_CONTACT, EVEN = 5.0, 2.0, 20.0
 # Within this fraction of the contact, cells shrink no further.
 CONTACT_LAYER = 0.002
 # A region without an end is this many times wider than the part that holds most particles.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
     from ..config import Config
 
 # The longest step: over a remnant's age, and over the time of injection up to the next output.
-AGE_SHARE, INJECTION_SHARE = 0.02, 1 / 150
+AGE_SHARE, INJECTION_SHARE = 0.04, 0.01
+# The largest change of the shock's speed in a step, as far as the snapshots resolve it.
+SPEED_SHARE = 0.03
 # Cells shrink no further than at this step_scale, where they take a gigabyte.
 FINEST_SCALE = 0.1
 # Test particles need no diffusion length resolved that the flow crosses in this share of the time
@@ -33,12 +36,16 @@ _EXTENSION = 30
 _TIMES_TRIED = 12
 
 
-def coarse_steps(medium: Medium, start: float, scale: float) -> int:
-    """In an epoch, for the mesh with cells twice as wide. `start` is that of the injection."""
-    longest = INJECTION_SHARE * (medium.next_output - start)
+def steps_in(medium: Medium, start: float, scale: float) -> int:
+    """In an epoch: one, or an even number. `start` is that of the injection."""
+    steps = medium.duration / (INJECTION_SHARE * (medium.next_output - start))
     if not medium.geometry.planar:
-        longest = min(longest, AGE_SHARE * medium.end.time)
-    return max(math.ceil(medium.duration / (2 * scale * longest) - 1e-6), 1)
+        speeds = [snapshot.shocks.forward_speed for snapshot in medium.snapshots]
+        change = sum(abs(a - b) / max(a, b) for a, b in itertools.pairwise(speeds))
+        abrupt = min(change / SPEED_SHARE, scale * (len(speeds) - 1))
+        steps = max(steps, medium.duration / (AGE_SHARE * medium.end.time), abrupt)
+    steps /= scale * (1 + 1e-6)
+    return 2 * math.ceil(steps / 2) if steps > 1 else 1
 
 
 def finest_fractions(
@@ -64,7 +71,7 @@ def _lengths(
 ) -> tuple[float, float]:
     """The shortest that matter, up- and downstream."""
     field, speed, start = geometry.field, shocks.forward_speed, config.particles.injection.start
-    feedback = has_feedback(config)
+    feedback = config.feedback.is_on
     if feedback:  # the strongest field that the cosmic rays could grow
         shocks = shocks._replace(cosmic_ray_pressure=shocks.ambient_density * speed**2 / 2)
     u = np.linspace(0.0, 40.0, 161)
@@ -86,7 +93,3 @@ def _lengths(
 
     outflow = speed / shock_compression(config.flow)
     return length(kappas[UPSTREAM][0], speed), length(kappas[AMBIENT_SHELL][0], outflow)
-
-
-def has_feedback(config: Config) -> bool:
-    return hasattr(config, "feedback") and config.feedback.is_on

@@ -150,10 +150,7 @@ def _field(
     snapshot, field = medium.snapshots[index], medium.geometry.field
     shocks, shell = snapshot.shocks, snapshot.ambient_shell
     if region == UPSTREAM:
-        if not field.falloff:
-            return field.upstream(shocks)
-        ratio = 1 + fraction * (frame[WIDTH] / frame[RADIUS])
-        return field.upstream(shocks) / ratio**field.falloff
+        return field.ahead(shocks, fraction * frame[WIDTH])
     if region != AMBIENT_SHELL:
         return field.in_ejecta(shocks)
     if shell is None or not field.advected:

@@ -26,7 +26,7 @@ from .binning import EnergyBinning
 from .errors import discretisation_error
 from .mesh import make_mesh, spacing
 from .momentum import cell_edges
-from .resolution import FINEST_SCALE, coarse_steps, finest_fractions
+from .resolution import FINEST_SCALE, finest_fractions, steps_in
 from .sampling import Sampler
 from .solver import Solver
 
@@ -70,10 +70,12 @@ class GridCosmicRays:
     def advance(self, medium: Medium) -> Tally:
         if not self._source.weight(medium.end):
             return self._nothing(medium)
-        steps, fine = coarse_steps(medium, self._start, self._scale), self.solvers["fine"]
+        steps, (fine, coarse) = steps_in(medium, self._start, self._scale), self.solvers.values()
         with self._stopwatch("stepping"):
-            fine.advance(medium, 2 * steps)
-            self.solvers["coarse"].advance(medium, steps)
+            fine.advance(medium, steps)
+            # Where epochs are short, the coarse solver takes two in one step.
+            if steps > 1 or medium.number % 2 or medium.ends_on_output or not coarse.levels:
+                coarse.advance(medium, max(steps // 2, 1))
         with self._stopwatch("tallies"):
             spectrum, last = self._spectra("fine", medium).total[1:-1], medium.snapshots[-1]
             if last.precursor is None:

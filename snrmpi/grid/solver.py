@@ -29,7 +29,7 @@ class Solver:
         self.volumes = make_volumes(len(self.mesh.place))
         self._shape = len(edges) - 1, len(self.volumes.volume), 3
         self._system = make_system(*self._shape[:2])
-        self._balance = Balance(*np.zeros((2, len(edges))))
+        self._balance = Balance(*np.zeros((3, len(edges))))
         self._spare = np.zeros(self._shape)
         self._sites = self.mesh.shock_nodes
         self._endless = slice((AMBIENT_SHELL if self.mesh.is_planar else UPSTREAM) + 1)
@@ -80,7 +80,7 @@ class Solver:
 
         weight, forward, reverse = rate(sample.injected, injected).clip(0.0).tolist()
         share = reverse / (forward + reverse) if reverse else 0.0
-        injection = Injection(self._sites, ((1 - share) * weight, share * weight), total)
+        injection = Injection(self._sites, ((1 - share) * weight, share * weight))
         past = Past(now, before, forecast, volumes, densities)  # type: ignore[arg-type]
         problem, density = (self.mesh, self.volumes, self.cells, past, injection), self._spare
         self.filled, work = take_step(problem, self.filled, self._system, self._balance, density)

@@ -12,16 +12,16 @@ from .momentum import Cells
 from .volumes import Volumes
 
 # A cell is solved again if its inflow has changed by this share of all that passes through it.
-TOLERANCE = 1e-7
+TOLERANCE = 2e-7
 MOST_SWEEPS = 400
-# Cells that less than this share of the particles would enter are left empty.
-NEGLIGIBLE = 1e-25
+# Beyond the cut-off, in shares of the power law p⁻² that caps the spectrum: below the first the
+# tolerance stops falling, and below the second cells are left empty.
+FAINT, NEGLIGIBLE = 1e-6, 1e-18
 
 
 class Injection(NamedTuple):
     nodes: tuple[int, int]
     rates: tuple[float, float]  # weight per second
-    total: float  # weight so far
 
 
 class Balance(NamedTuple):
@@ -29,6 +29,7 @@ class Balance(NamedTuple):
 
     unsettled: np.ndarray  # the change of its inflow since it was solved
     turnover: np.ndarray
+    allowed: np.ndarray  # to stay unsettled
 
 
 @kernel
@@ -93,8 +94,7 @@ def take_step(
     Returns how many do now, and the number of solutions of a cell, or −1 if they do not settle.
     """
     mesh, volumes, cells, past, injection = problem
-    negligible, count = NEGLIGIBLE * past.now * injection.total, len(cells.width)
-    assembled = solutions = 0
+    count, assembled, solutions, power_law = len(cells.width), 0, 0, 0.0
     for sweep in range(MOST_SWEEPS):
         so_far, place = solutions, 0
         while place < filled:
@@ -105,7 +105,7 @@ def take_step(
                 if assembled == cells.injected:
                     _inject(injection, cells, system)
                 assembled += 1
-            if sweep and balance.unsettled[cell] <= TOLERANCE * balance.turnover[cell] + negligible:
+            if sweep and balance.unsettled[cell] <= balance.allowed[cell]:
                 continue
             width = cells.width[cell]
             _solve(cell, 1 / width, system, density[cell])
@@ -113,8 +113,13 @@ def take_step(
                 cell, past.now * width, volumes.volume, system, density[cell], balance
             )
             solutions += 1
-            if not sweep and cell == filled - 1 and upward > negligible:
-                filled += 1
+            if not sweep:
+                power_law = max(power_law / (1 + width), balance.turnover[cell])
+                balance.allowed[cell] = TOLERANCE * (balance.turnover[cell] + FAINT * power_law)
+                if cell == filled - 1 and upward > NEGLIGIBLE * power_law:
+                    filled += 1
         if solutions == so_far:
             return filled, solutions
+        for cell in range(cells.injected if not sweep else 0):
+            balance.allowed[cell] += FAINT * balance.allowed[cells.injected]
     return filled, -1
