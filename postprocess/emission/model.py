@@ -72,8 +72,8 @@ class Emission:
             self._particle_energy = read("particle_energy", kind, particle_energy)
         assert run.config.flow.kind == "remnant"
         self._ambient, self._absorption = run.config.flow.ambient, absorption
-        given_temperature = getattr(self._ambient, "temperature", 0)
-        self._wind_temperature = given_temperature if given_temperature >= _COLDEST else _IONISED
+        own = self._ambient.temperature
+        self._wind_temperature = own if own >= _COLDEST else _IONISED
         if wind_temperature is not None:
             kind = arguments.WIND_TEMPERATURE
             self._wind_temperature = read("wind_temperature", kind, wind_temperature)

@@ -57,6 +57,8 @@ class Estimate(NamedTuple):
 def estimate(light: Light, reach: Reach, on_grid: bool) -> Estimate:
     values = light.by_process()
     total = values["total"] = sum(values.values(), np.zeros(len(light.energies)))
+    errors = light.errors(on_grid)
+    possible = total + errors["total"]
     lower, upper = coverage.edges_below(reach.injection), coverage.edges_above(reach.highest_edge)
     below, above = (np.zeros((len(edges) - 1, len(total))) for edges in (lower, upper))
     for population in light.shells.populations:
@@ -65,11 +67,11 @@ def estimate(light: Light, reach: Reach, on_grid: bool) -> Estimate:
         above += light.missing(population, coverage.above(population, upper))
     return Estimate(
         values,
-        light.errors(on_grid),
+        errors,
         light.unabsorbed(),
         below.sum(axis=0) + above.sum(axis=0),
-        coverage.reach_needed(lower[::-1], below[::-1], total),
-        coverage.reach_needed(upper, above, total),
+        coverage.reach_needed(lower[::-1], below[::-1], possible),
+        coverage.reach_needed(upper, above, possible),
     )
 
 

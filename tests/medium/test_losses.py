@@ -65,3 +65,5 @@ def test_photon_fields_read_back_and_need_their_units():
     assert parse_config(dump_config(config)) == config
     with pytest.raises(InputError, match=r"losses\.infrared\.energy_density"):
         configure("ism_kB10", "losses.infrared.energy_density=0.5")
+    with pytest.raises(InputError, match="needs an energy_density"):
+        configure("ism_kB10", "losses.infrared.temperature=40 K")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Annotated
+from typing import Annotated, Any
 
 from ...constants import EV
 from ..values import units
 from ..values.kinds import Flag, Quantity
-from .section import Section, key
+from .section import KeyProblem, Section, key
 
 PHOTON_TEMPERATURE = Quantity(units.TEMPERATURE, "1 K", "1e7 K")
 ENERGY_DENSITY = units.Dimension("energy density", "erg/cm3", {"eV/cm3": Fraction(repr(EV))})
@@ -19,6 +19,12 @@ _TEMPERATURE_MEANS = "Of the black body whose shape it has."
 class PhotonField(Section):
     energy_density: Annotated[float, _ENERGY_DENSITY] = key("0 eV/cm3", "0 leaves it out.")
     temperature: float
+
+    @classmethod
+    def prepare(cls, written: dict[str, Any]) -> dict[str, Any]:
+        if set(written) == {"temperature"}:
+            raise KeyProblem("temperature", "needs an energy_density beside it, such as 1 eV/cm3")
+        return written
 
 
 class Infrared(PhotonField):
@@ -55,6 +61,6 @@ class Losses(Section):
     ultraviolet: Ultraviolet = key({}, "A third, such as that of hot stars.")
 
     @property
-    def photon_fields(self) -> list[PhotonField]:
+    def photon_fields(self) -> tuple[PhotonField, ...]:
         fields = (self.infrared, self.optical, self.ultraviolet)
-        return [field for field in fields if field.energy_density > 0]
+        return tuple(field for field in fields if field.energy_density > 0)

@@ -52,12 +52,9 @@ def shell_model(
             f"particles.species=[{', '.join(numbers)}]",
             "particles.injection.energy=1 GeV",
             "output.energy_min=1 MeV",
+            f"transport.scheme={'sharp' if 'batch_spectrum' in more else 'grid'}",
             *overrides,
         ],
-    )
-    scheme = "sharp" if "batch_spectrum" in more else "grid"
-    config = config.model_copy(
-        update={"transport": config.transport.model_copy(update={"scheme": scheme})}
     )
 
     def steps(values):

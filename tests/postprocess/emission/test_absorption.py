@@ -70,6 +70,8 @@ def transmitted(*overrides, frequency, **options):
 @pytest.mark.parametrize(("frequency", "temperature"), [(5e9, 1e4), (1.4e9, 2e4)])
 def test_a_wind_absorbs_along_each_line_of_sight(frequency, temperature):
     impact, share = transmitted(WIND, frequency=frequency, wind_temperature=temperature * u.K)
+    warm = transmitted(WIND, f"flow.ambient.temperature={temperature} K", frequency=frequency)
+    assert u.allclose(warm[1], share)
     angle = np.arcsin(impact / 1e16)
     measure = WIND_DENSITY**2 * (angle - np.sin(angle) * np.cos(angle)) / (2 * impact**3)
     depth = -np.log(share.value)
