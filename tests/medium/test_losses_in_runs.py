@@ -69,19 +69,20 @@ def test_collisions_steepen_the_spectrum_as_the_steady_solution_says(
 
 @SCHEMES
 def test_cold_photons_cool_as_a_field_of_their_energy_density_does(scheme):
-    """In the Thomson limit. The synchrotron cut-off has its own tests."""
-    field, kappa, energies = 1e-3, KAPPA / 100, np.array([1, 10**0.5, 10]) * 1e12
+    """Below 1 TeV the Klein–Nishina decline at 1 K is under 1%. Synchrotron has its own tests."""
+    field, kappa, energies = 0.1, KAPPA / 1e5, np.array([1, 10**0.5, 10]) * 1e11
     photons = f"{{temperature: 1 K, energy_density: {field**2 / (8 * np.pi)} erg/cm3}}"
 
     def shares(losses):
         keys = ("particles.species=electron", "particles.count=3e4", f"field.strength={field} G")
-        config = planar(400, *keys, f"transport.scheme={scheme}", f"losses={losses}", kappa=kappa)
+        more = ("particles.injection.energy=100 GeV", f"transport.scheme={scheme}")
+        config = planar(400, *keys, *more, f"losses={losses}", kappa=kappa)
         return shock_share_above(simulate(config), "electron", energies)
 
     expected, error = shares("{synchrotron: true}")
     assert expected[-1] < 0.05  # it is 0.1 without the loss
     value, own_error = shares(f"{{synchrotron: false, infrared: {photons}}}")
-    assert_agrees((value, np.hypot(error, own_error)), expected, bias=0.02, noise=0.3)
+    assert_agrees((value, np.hypot(error, own_error)), expected, bias=0.005, noise=0.3)
 
 
 @pytest.mark.parametrize(

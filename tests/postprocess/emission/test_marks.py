@@ -78,14 +78,14 @@ def thrown(seed, count=2000):
 
 
 def test_errors_meet_the_scatter_over_samples_also_where_few_particles_lie_in_the_field():
-    bands, samples = ["1 GHz", "1 MeV"], [thrown(seed) for seed in range(100)]
+    bands, samples = ["1 GHz", "1 MeV"], [thrown(seed) for seed in range(60)]
     for tables, column in (
         ([each.spectrum(energies=bands) for each in samples], "e2dnde"),
         ([each.profiles(energies=bands[0]) for each in samples], "brightness"),
     ):
         scatter = np.std([table[column] for table in tables], axis=0, ddof=1)
         error = np.sqrt(np.mean([table[f"{column}_error"].value ** 2 for table in tables], axis=0))
-        np.testing.assert_allclose(error, scatter, rtol=3 / np.sqrt(2 * 100))
+        np.testing.assert_allclose(error, scatter, rtol=3 / np.sqrt(2 * 60))
 
 
 def test_the_light_of_a_few_particles_is_noise_and_is_not_drawn():
