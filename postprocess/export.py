@@ -13,6 +13,9 @@ from snrmpi.config import dump_config
 from snrmpi.results import Results
 from snrmpi.spectra import PAPER_SLOPE
 
+from .ecsv import write_ecsv
+from .progress import progress
+
 
 def _long(axes: list[dict[str, u.Quantity]], values: dict[str, u.Quantity]) -> QTable:
     """One row for each element of the `values`, after the columns that label each axis."""
@@ -33,20 +36,36 @@ def _bins(name: str, edges: u.Quantity) -> dict[str, u.Quantity]:
 
 
 def _measures(run: Results) -> QTable:
+    places = ["volume", "shock"] + ["confined"] * (f"{run.species[0]}/escaped_spectrum" in run)
+    cases = [(name, time, where) for name in run.species for time in run.times for where in places]
     rows = []
-    for species in run.species:
-        for time in run.times:
-            for where in ("volume", "shock"):
-                spectrum = run.spectrum(species, time, where)
-                row = {"species": species, "time": time, "where": where}
-                for name, (value, error) in {
-                    "slope": spectrum.slope(),
-                    "e_max": spectrum.e_max(),
-                    "e_max_own_slope": spectrum.e_max("own"),
-                }.items():
-                    row |= {name: value, f"{name}_error": error}
-                rows.append(row)
+    for species, time, where in progress(cases, "measures"):
+        spectrum = run.spectrum(species, time, where)
+        found = {
+            "cutoff": spectrum.cutoff_energy(),
+            "slope": spectrum.slope(),
+            "e_max": spectrum.e_max(),
+            "e_max_own_slope": spectrum.e_max("own"),
+        }
+        row = {"species": species, "time": time, "where": where}
+        for name, (value, error) in found.items():
+            row |= {name: value, f"{name}_error": error}
+        row["starved"] = any(each.starved for each in found.values())
+        row["notes"] = " | ".join(
+            f"{name}: {each.note}" for name, each in found.items() if each.note
+        )
+        rows.append(row)
     return QTable(rows)
+
+
+def _physical(run: Results, species: str) -> dict[str, u.Quantity]:
+    """Real particles in each bin, by output: in all, and per volume at the shock."""
+    columns = {}
+    for name, where in (("particles", "volume"), ("shock_density", "shock")):
+        spectra = [run.spectrum(species, time, where, physical=True) for time in run.times]
+        columns[name] = u.Quantity([spectrum.weight for spectrum in spectra])
+        columns[f"{name}_error"] = u.Quantity([spectrum.error for spectrum in spectra])
+    return columns
 
 
 def _species_tables(run: Results, species: str) -> Iterator[tuple[str, QTable]]:
@@ -58,18 +77,22 @@ def _species_tables(run: Results, species: str) -> Iterator[tuple[str, QTable]]:
         return {key: data[key] for name in names for key in (name, f"{name}_error") if key in data}
 
     columns = with_errors("spectrum", "shock_spectrum", "escaped_spectrum")
+    if run.is_normalised:
+        columns |= _physical(run, species)
     yield "spectra", _long([time, energy], columns)
 
     totals = {"injected": data["injected"]}
     totals |= {"below_bins": data["outside"][:, 0], "above_bins": data["outside"][:, 1]}
-    if "particles_per_weight" in data:
-        totals["particles"] = data["injected"] * data["particles_per_weight"]
+    if run.is_normalised:
+        totals["particles"] = data["injected"] * run.particles_per_weight(species)
+    if "energy_share" in data:
         totals["energy_share"] = data["energy_share"]
     yield "totals", _long([time], totals)
 
     times, e_max = run.e_max_history(species, PAPER_SLOPE)
     own = run.e_max_history(species, "own")[1]
-    yield "e_max", QTable({"time": times, "e_max": e_max, "e_max_own_slope": own})
+    history = {"time": times, "cutoff": run.cutoff_history(species)[1]}
+    yield "e_max", QTable(history | {"e_max": e_max, "e_max_own_slope": own})
 
     radius = _bins("radius", data["phase_space_radius_edges"].to(u.pc))
     maps = {"weight": data["phase_space"]}
@@ -94,18 +117,19 @@ def tables(run: Results) -> Iterator[tuple[str, QTable]]:
     shocks = {path.split("/")[1]: run[path] for path in run if path.startswith("shocks/")}
     yield "shocks", QTable({"time": shocks.pop("time").to(u.yr), **shocks})
     if "flow/radius" in run:
-        names = ("radius", "density", "velocity", "pressure", "field")
-        yield "flow", _long([{"time": run.times}], {name: run[f"flow/{name}"] for name in names})
+        names = ("radius", "density", "velocity", "pressure", "field", "cosmic_ray_pressure")
+        profiles = {name: run[f"flow/{name}"] for name in names if f"flow/{name}" in run}
+        yield "flow", _long([{"time": run.times}], profiles)
     for species in run.species:
         for name, table in _species_tables(run, species):
             yield f"{species}_{name}", table
 
 
 def write_table(table: QTable, path: Path, run: Results) -> Path:
-    """Write ECSV, with the input that made it in the header."""
+    """Write ECSV, with the run's input and warnings in the header."""
     text = run.attributes.get("input") or dump_config(run.config)
     table.meta.update(run=run.name, input=text.splitlines())
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        table.write(file, format="ascii.ecsv")
+    if run.warnings:
+        table.meta["run_warnings"] = run.warnings
+    write_ecsv(table, path)
     return path

@@ -20,11 +20,13 @@ def say(message: str) -> None:
 
 
 def open_run(path: Path) -> Results:
-    """A run that has reached at least one output."""
+    """A run that has reached at least one output. Its warnings are repeated."""
     run = Results(path)
     run.output()
     if run.times[-1] < run.config.time.end * (1 - 1e-9) * u.s:
         say(f"{run.name} is unfinished: its last output is at {run.times[-1]:.4g}")
+    for warning in run.warnings:
+        say(f"warning: {run.name}: {warning}")
     return run
 
 
@@ -50,4 +52,4 @@ def save_figures(
 
     with house_style():
         for name, figure in figures:
-            print(*save(figure, folder / name, formats or ("png", "pdf")), sep="\n")
+            print(*save(figure, folder / name, formats or ("png", "pdf")), sep="\n", flush=True)

@@ -22,4 +22,4 @@ def run(options: Namespace) -> None:
     results = open_run(options.run)
     folder = options.output or beside(results, "tables")
     for name, table in tables(results):
-        print(write_table(table, folder / f"{name}.ecsv", results))
+        print(write_table(table, folder / f"{name}.ecsv", results), flush=True)

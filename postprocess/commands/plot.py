@@ -12,7 +12,16 @@ from ._options import RUN_HELP, add_format, add_output, add_time
 
 SUMMARY = "draw one run, or overlay several"
 EXTRA, NEEDS = "plot", ("matplotlib",)
-FIGURES = ("overview", "spectra", "evolution", "maps", "flow", "shocks", "e_max")
+FIGURES = (
+    *("overview", "spectra", "evolution", "maps", "flow", "shocks", "cutoff", "e_max"),
+    *("budget", "precursor", "concavity"),
+)
+_LACKING = {
+    "flow": "a planar shock has no flow profiles",
+    "budget": "budget needs a remnant with a normalisation, or a run with feedback.pressure",
+    "precursor": "precursor needs a run with feedback.pressure",
+    "concavity": "concavity needs a run with feedback.pressure",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,8 +38,10 @@ def run(options: Namespace) -> None:
     runs = open_runs(options.runs)
     for results in runs:
         results.output(options.time)
-    if "flow" in (options.only or ()) and not any("flow/radius" in results for results in runs):
-        raise InputError("a planar shock has no flow profiles")
+    sheets = Sheets(runs, options.time)
+    for kind in options.only or ():
+        if not sheets.has(kind):
+            raise InputError(_LACKING[kind])
     folder = options.output or beside(runs[0], "plots" if len(runs) == 1 else "comparison")
-    for kind in options.only or FIGURES:
-        save_figures(Sheets(runs, options.time).figures(kind), folder, options.format)
+    for kind in options.only or filter(sheets.has, FIGURES):
+        save_figures(sheets.figures(kind), folder, options.format)

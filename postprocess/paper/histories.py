@@ -27,7 +27,7 @@ def flow(runs: Models) -> Figure:
     figure, axes = panels(1, 2)
     for panel, quantity in zip(axes, ("density", "velocity"), strict=True):
         for number, (medium, label) in enumerate(_MEDIA.items()):
-            line = {"color": colour(number), "ls": dashes(number), "label": label}
+            line: dict = {"color": colour(number), "ls": dashes(number), "label": label}
             draw_profile(panel, runs[f"{medium}_kB10"], quantity, 600 * u.yr, **line)
         panel.set_title("600 yr")
         legend(panel)
@@ -39,7 +39,8 @@ def shocks(runs: Models) -> Figure:
     for panel, draw in zip(axes, (draw_radius, draw_speed), strict=True):
         for number, (medium, label) in enumerate(_MEDIA.items()):
             for surface, style in (("forward", "-"), ("reverse", "--")):
-                line = {"color": colour(number), "ls": style, "label": f"{label}, {surface} shock"}
+                line: dict = {"color": colour(number), "ls": style}
+                line["label"] = f"{label}, {surface} shock"
                 draw(panel, runs[f"{medium}_kB10"], surface, **line)
         panel.set_ylim(bottom=0)
         legend(panel)

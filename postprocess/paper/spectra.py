@@ -78,7 +78,8 @@ def soft_gas(runs: Models) -> Figure:
     compare_spectra(axes[0], runs, labels, power=1.5)
     for number, (name, label) in enumerate(labels.items()):
         for surface, style in (("forward", "-"), ("reverse", "--")):
-            line = {"color": colour(number), "ls": style, "label": f"{label}, {surface} shock"}
+            line: dict = {"color": colour(number), "ls": style}
+            line["label"] = f"{label}, {surface} shock"
             draw_radius(axes[1], runs[name], surface, **line)
     axes[0].set_title("wind, 20 µG")
     axes[1].set_title("wind")

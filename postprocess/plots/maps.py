@@ -9,8 +9,8 @@ from matplotlib.colors import LogNorm
 
 from snrmpi.results import Results
 
-from .curves import place_name
-from .style import age, legend, plain
+from .curves import place_label
+from .style import USUAL_SCALES, Scales, age, legend, plain, unit_name
 
 _DEPTH = 1e-4  # the share of the peak at which the colours end
 _SURFACES = {
@@ -26,17 +26,23 @@ def draw_map(
     species: str,
     time: u.Quantity | None = None,
     cohort: int | None = None,
+    scales: Scales = USUAL_SCALES,
 ) -> None:
     """E² dN/dE dR in colours, with the shocks, and with contours for one cohort."""
     index = run.output(time)
     time = run.times[index]
     edges = run["energy_edges"].to_value(u.TeV)
     energy = np.sqrt(edges[1:] * edges[:-1])
-    radii = run[f"{species}/phase_space_radius_edges"][index].to_value(u.pc)
+    radii = run[f"{species}/phase_space_radius_edges"][index].to_value(scales.length)
     widths = np.diff(radii)[:, None]
     factor = energy**2 / np.diff(edges) / np.where(widths > 0, widths, np.inf)
+    unit, amount = u.TeV / scales.length, "weight "
+    if run.is_normalised:
+        real = run.particles_per_weight(species)
+        factor, amount = factor * real.value * u.TeV.to(u.erg), ""
+        unit = real.unit * u.erg / scales.length
     level = run[f"{species}/phase_space"][index].value * factor
-    axes.set(xlabel=f"{place_name(run)} (pc)", ylabel="$E = pc$ (TeV)")
+    axes.set(xlabel=place_label(run, scales), ylabel="$E = pc$ (TeV)")
     axes.set_title(plain(f"{run.name}, {species}, {age(time)}"))
     if not level.any():
         legend(axes)
@@ -52,7 +58,7 @@ def draw_map(
         cmap="YlGnBu",
         rasterized=True,
     )
-    label = r"$E^2\,dN/dE\,dR$ (weight TeV pc$^{-1}$)"
+    label = rf"$E^2\,dN/dE\,dR$ ({amount}{unit_name(unit)})"
     axes.figure.colorbar(mesh, ax=axes, label=label, pad=0.02)
     if cohort is not None:
         part = run[f"{species}/cohort_phase_space"][index, cohort].value * factor
@@ -63,7 +69,7 @@ def draw_map(
 
     places = [*radii[:-1][shown.any(axis=1)], *radii[1:][shown.any(axis=1)]]
     for surface, (name, dashes) in _SURFACES.items():
-        radius = run.shock(f"{surface}_radius", time).to_value(u.pc)
+        radius = run.shock(f"{surface}_radius", time).to_value(scales.length)
         if radius > 0:
             axes.axvline(radius, ymax=0.78, color="black", lw=0.8, ls=dashes, label=name)
             places.append(radius)

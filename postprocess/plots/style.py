@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import astropy.units as u
 import matplotlib as mpl
@@ -13,6 +13,9 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from snrmpi import display
+from snrmpi.storage.atomic import replacing, writing
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -60,8 +63,36 @@ def plain(text: str) -> str:
 
 
 def age(time: u.Quantity) -> str:
-    years = time.to_value(u.yr)
-    return f"{years:.0f} yr" if 100 <= years < 1e6 else f"{years:.3g} yr"
+    return display.quantity(display.TIME, time.to_value(u.s), 4 if time >= 1000 * u.yr else 3)
+
+
+class Scales(NamedTuple):
+    """The units of the axes."""
+
+    time: u.UnitBase = u.yr
+    length: u.UnitBase = u.pc
+    field: u.UnitBase = u.uG
+
+    @classmethod
+    def suiting(cls, time: u.Quantity, length: u.Quantity, field: u.Quantity) -> Scales:
+        return cls(
+            u.Unit(display.suiting(display.TIME, time.to_value(u.s)).name),
+            u.Unit(display.suiting(display.LENGTH, length.to_value(u.cm)).name),
+            u.Unit(display.suiting(display.FIELD, field.to_value(u.G)).name),
+        )
+
+
+USUAL_SCALES = Scales()
+
+
+def unit_name(unit: u.UnitBase) -> str:
+    """As an axis shows it."""
+    parts = sorted(zip(unit.powers, map(str, unit.bases), strict=True), reverse=True)
+    return " ".join(
+        {"d": "days", "uG": "µG"}.get(name, name)
+        + (f"$^{{{float(power):g}}}$" if power != 1 else "")
+        for power, name in parts
+    )
 
 
 def panels(rows: int, columns: int, **options: Any) -> tuple[Figure, list[Axes]]:
@@ -81,8 +112,11 @@ def legend(axes: Axes, **options: Any) -> None:
 
 
 def save(figure: Figure, stem: Path, formats: Sequence[str]) -> list[Path]:
-    stem.parent.mkdir(parents=True, exist_ok=True)
+    """Each file is written whole or not at all."""
+    with writing(stem.parent):
+        stem.parent.mkdir(parents=True, exist_ok=True)
     paths = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
     for path in paths:
-        figure.savefig(path)
+        with replacing(path) as partial:
+            figure.savefig(partial, format=path.suffix[1:])
     return paths

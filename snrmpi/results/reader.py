@@ -87,20 +87,42 @@ class Results(Mapping[str, u.Quantity]):
         """Where the run has left the range in which its model holds."""
         return str(self.attributes.get("warnings", "")).splitlines()
 
+    @property
+    def is_normalised(self) -> bool:
+        """Does the run say how many real particles there are?"""
+        return f"{self.species[0]}/particles_per_weight" in self
+
+    def particles_per_weight(self, species: str) -> u.Quantity:
+        """Per cm² at a planar shock and in a slab."""
+        path = f"{self._species(species).name}/particles_per_weight"
+        if path not in self:
+            raise InputError(
+                f"{self.name} does not say how many real particles there are: run it with "
+                "particles.injection.fraction or thermal_leakage"
+            )
+        return self[path].value * (u.cm**-2 if self.config.geometry == "slab" else u.one)
+
     def injection_energy(self, species: str) -> u.Quantity:
         """pc of this species at injection."""
         return (self.config.particles.injection_energy(self._species(species)) * u.erg).to(u.TeV)
 
     def spectrum(
-        self, species: str, time: u.Quantity | None = None, where: str | u.Quantity = "volume"
+        self,
+        species: str,
+        time: u.Quantity | None = None,
+        where: str | u.Quantity = "volume",
+        *,
+        physical: bool = False,
     ) -> Spectrum:
         """The spectrum in the whole "volume", at the "shock", or at one of `output.distances`.
 
         With an escape boundary, the volume's divides into what has "escaped" and what is still
-        "confined". At the shock and at a distance the weight is per cm.
+        "confined". At the shock and at a distance the weight is per cm. If `physical`, it is real
+        particles instead, and there per cm³.
         """
         given = self._species(species)
         index: tuple[int, ...] = (self.output(time),)
+        offset = where if isinstance(where, u.Quantity) else 0 * u.cm
         known = [place for place in places.TITLES if f"{species}/{places.DATASETS[place]}" in self]
         if isinstance(where, u.Quantity):
             distances = self.get("distances", [] * u.cm).to(u.pc)
@@ -109,6 +131,12 @@ class Results(Mapping[str, u.Quantity]):
             raise InputError(f"{self.name} has no {where!r} spectrum, only {', '.join(known)}")
         sample = places.stored_sample(self.config, self._datasets, given, where, index)
         unit = _unit(self._datasets[f"{species}/{places.DATASETS[where]}"].units)
+        if physical:
+            unit = unit * self.particles_per_weight(species)
+            if where in ("shock", "distance") and self.config.geometry == "spherical":
+                radius = self.shock("forward_radius", self.times[index[0]]) + offset
+                area = 4 * np.pi * radius.to(u.cm) ** 2
+                unit = unit / (area if radius > 0 else np.inf * area.unit)
         return Spectrum(
             self["energy_edges"].to(u.TeV),
             sample.weight * unit,
@@ -126,8 +154,15 @@ class Results(Mapping[str, u.Quantity]):
         return self.spectrum(species, time, self.cutoff_place(species)).cutoff_energy()
 
     def cutoff_history(self, species: str) -> tuple[u.Quantity, u.Quantity]:
-        """Finely spaced times, and the cut-off in the whole volume at each."""
-        return self._history(species, cutoff_energy)
+        """Finely spaced times, and the cut-off in the whole volume at each.
+
+        These have no errors. Where empty bins show that particles were too few, they are NaN.
+        """
+        times, energies = self._history(species, cutoff_energy)
+        edges = self["energy_edges"]
+        sampled = (edges[:-1] >= self.injection_energy(species)) & (edges[:-1] <= energies[:, None])
+        gaps = (sampled & (self[f"{species}/history_spectrum"] == 0)).any(axis=1)
+        return times, np.where(gaps, np.nan, energies)
 
     def e_max_history(
         self, species: str, slope: Slope = PAPER_SLOPE

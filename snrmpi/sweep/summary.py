@@ -35,7 +35,8 @@ _MEASURES = {
 def measure_member(config: Config, folder: Path) -> dict[str, Any]:
     """A finished member's values, by column. They are stored as JSON."""
     attributes, results = read_results(folder, is_measured)
-    measures, values = measure(config, results), {}
+    measures = measure(config, results)
+    values: dict[str, float] = {}
     for name, found in measures.items():
         for kind, (_, _, size) in _MEASURES.items():
             value, error, *_ = getattr(found, kind)
