@@ -18,9 +18,9 @@ FIGURES = (
 )
 _LACKING = {
     "flow": "a planar shock has no flow profiles",
-    "budget": "budget needs a remnant with a normalisation, or a run with feedback.pressure",
-    "precursor": "precursor needs a run with feedback.pressure",
-    "concavity": "concavity needs a run with feedback.pressure",
+    "budget": "budget needs a remnant with a normalisation, or a run with feedback",
+    "precursor": "precursor needs a run with feedback",
+    "concavity": "concavity needs a run with feedback",
 }
 
 

@@ -18,7 +18,7 @@ _RAM = r"\rho_0V^2"
 
 
 def modified(overlay: Overlay) -> list[tuple[int, Results]]:
-    """The runs in which cosmic rays push the gas, with their numbers."""
+    """The runs with feedback, with their numbers."""
     runs = enumerate(overlay.runs)
     return [(number, run) for number, run in runs if "flow/cosmic_ray_pressure" in run]
 

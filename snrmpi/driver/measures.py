@@ -76,13 +76,8 @@ def at_shock(config: Config, results: Datasets, values: np.ndarray) -> Estimate:
     time = results["shocks/time"].values
     recent = time >= _RECENT * time[-1]
     batches = results[f"{config.particles.species[0].name}/batch_spectrum"].values[-1]
-    if not (has_feedback(config) and carry_noise(batches) and recent.sum() > 3):
+    if not (config.feedback.is_on and carry_noise(batches) and recent.sum() > 3):
         return Estimate(float(values[-1]), 0.0)
     x = time[recent] / time[-1] - 1
     residuals = values[recent] - np.polyval(np.polyfit(x, values[recent], 2), x)
     return Estimate(float(values[-1]), float(residuals.std(ddof=3)))
-
-
-def has_feedback(config: Config) -> bool:
-    feedback = getattr(config, "feedback", None)
-    return bool(feedback and (feedback.pressure or feedback.bell or feedback.growth_times))

@@ -11,7 +11,7 @@ from ..display import ENERGY, FIELD, LENGTH, TIME, Unit, measured, number, plus_
 from ..spectra import PAPER_SLOPE
 from ..spectra.estimates import Estimate
 from ..spectra.places import TITLES
-from .measures import Datasets, Measures, at_shock, energy_share, has_feedback, measure
+from .measures import Datasets, Measures, at_shock, energy_share, measure
 
 if TYPE_CHECKING:
     from ..config import Config
@@ -27,7 +27,7 @@ def report_lines(config: Config, results: Datasets) -> Iterator[str]:
     yield from (f"  * {note}" for note in notes(measures))
     if config.flow.kind == "remnant":
         yield _energy_line(config, results)
-    if has_feedback(config) and "shocks/cosmic_ray_pressure" in results:
+    if config.feedback.is_on:
         yield from _feedback_lines(config, results)
 
 
@@ -130,7 +130,7 @@ def _feedback_lines(config: Config, results: Datasets) -> Iterator[str]:
         "the ram pressure."
     )
     parts = [f"Upstream field {_with_unit(FIELD, final('upstream_field'))}"]
-    if "injected_fraction" in history and history["injected_fraction"][-1]:
+    if config.particles.injection.thermal_leakage:
         parts.append(f"injected fraction {plain('injected_fraction')}")
     if "escape_distance" in history:
         parts.append(f"escape boundary {_with_unit(LENGTH, final('escape_distance'))} ahead")

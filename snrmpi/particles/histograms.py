@@ -67,7 +67,8 @@ class Histograms:
         if self.particles.track_angle:
             found["angle_spectrum"] = fixed.to_float(census.angles)[:, 1:-1]
         if geometry.has_escape:
-            add_with_error("escaped_spectrum", fixed.to_float(census.escaped)[:, 1:-1])
+            found["batch_escaped_spectrum"] = fixed.to_float(census.escaped)[:, 1:-1]
+            add_with_error("escaped_spectrum", found["batch_escaped_spectrum"])
         return found
 
     def _span(self, population: Population, coordinates: Coordinates) -> np.ndarray:

@@ -21,6 +21,8 @@ class TimeSeries:
         # A run resumed from an older format goes on without the datasets that it never had.
         for path in row.keys() & self._buffers.keys():
             values = row[path]
+            if path not in self._buffers:
+                continue  # the run began in an older format, which lacks this dataset
             buffer, length = self._buffers[path], self._lengths[path]
             assert np.shape(values) == buffer.shape[1:], path
             if length == len(buffer):

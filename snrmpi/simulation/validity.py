@@ -55,8 +55,7 @@ class Validity:
         self, medium: Medium, tallies: Mapping[str, Tally], energy_share: float
     ) -> None:
         when = quantity(TIME, medium.end.time)
-        feedback = getattr(self._config, "feedback", None)
-        if not (feedback and feedback.pressure):
+        if not self._config.feedback.pressure:
             self._check_energy(energy_share, when)
         if medium.ends_on_output:
             beyond = [name for name in tallies if passes_top(self._edges, tallies[name].spectrum)]

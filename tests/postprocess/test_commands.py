@@ -137,7 +137,7 @@ def test_overlay_of_full_partial_and_planar_runs_keeps_names_as_text(runs, full,
     others = (runs / "partial", runs / "planar")
     assert post("plot", full, *others, "--format=svg", "--output", tmp_path) == 0
     assert "partial is unfinished" in capsys.readouterr().err
-    assert len(list(tmp_path.glob("*.svg"))) == 11
+    assert len(list(tmp_path.glob("*.svg"))) == 13
     assert "a $\\frac{b$ é, helium" in (tmp_path / "e_max.svg").read_text(encoding="utf-8")
 
 
