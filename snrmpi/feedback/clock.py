@@ -37,6 +37,12 @@ class EpochClock(NamedTuple):
             return (early + elapsed / (PLANAR_SHARE * self.span)) / self.step_scale
         return (early + np.log1p(elapsed / self.start) / REMNANT_SHARE) / self.step_scale
 
+    def duration(self, time: float) -> float:
+        """Of a full epoch at that time, in s."""
+        since = max(time - self.start, 0.0) + FIRST_SHARE * (self.span or self.start)
+        longest = PLANAR_SHARE * self.span or REMNANT_SHARE * time
+        return self.step_scale / (1 / (GROWTH * since) + 1 / longest)
+
     def ends(self, low: float, high: float) -> list[float]:
         """Of equal epochs from one time to another."""
         first, last = self.epochs(low), self.epochs(high)

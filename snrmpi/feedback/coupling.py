@@ -30,6 +30,7 @@ from .energy import Totals, energy_error, totals_after
 from .forecast import NOISY, SMOOTH, Forecast, Instant, ram_pressure_power, steady
 from .leakage import leaking_fraction
 from .mesh import FIRST_NODE, precursor_places
+from .pressures import Pressures, fresh_parts, with_gas
 
 if TYPE_CHECKING:
     from ..config import Config
@@ -68,7 +69,7 @@ class CoupledFlow:
         places = precursor_places(self._config, self.drift.field, plan)
         first = self.gas.with_precursor(first, places)
         assert first.forcing is not None
-        level = np.concatenate([first.forcing.upstream, first.forcing.shell, _gas_pressure(first)])
+        level = with_gas(first.forcing.upstream, first.forcing.shell, [first]).joined()
         state = first.state | under(
             "forecast", steady(level, self._at(first.shocks.time))._asdict()
         )
@@ -82,9 +83,10 @@ class CoupledFlow:
         if snapshot.forcing is None:
             new = self.gas.advance(snapshot, time)
         else:
-            expected = Forecast(**within("forecast", snapshot.state)).at(self._at(time))
-            new = self.gas.advance(snapshot, time, self._forcing(snapshot, expected))
-            new.state["cosmic_ray_pressure"] = np.array(expected[0])
+            new = self.gas.advance(snapshot, time, self._forcing(snapshot, time))
+            felt = new.shocks.cosmic_ray_pressure
+            pressure = felt if self._keys.pressure else self.expected(snapshot, time).upstream[0]
+            new.state["cosmic_ray_pressure"] = np.array(pressure)
         new, before = self._labelled(new), snapshot.shocks
         if self._injection.thermal_leakage and before.time >= self._injection.start:
             fraction = (before.injected_fraction + new.shocks.injected_fraction) / 2
@@ -122,14 +124,15 @@ class CoupledFlow:
             self.gas, snapshot, Totals(*snapshot.state["totals"]) if acts else Totals()
         )
 
-    def pressures(self, snapshot: Snapshot) -> tuple[np.ndarray, np.ndarray]:
-        """P_c at the precursor's nodes and at the shell's faces, as last corrected."""
-        expected = Forecast(**within("forecast", snapshot.state)).at(self._at(snapshot.shocks.time))
-        return _parts(snapshot, expected)[:2]
+    def expected(self, snapshot: Snapshot, time: float) -> Pressures:
+        forecast = Forecast(**within("forecast", snapshot.state))
+        return Pressures.split(forecast.at(self._at(time)), snapshot)
 
-    def warnings(self, corrected: Snapshot) -> dict[str, str]:
+    def warnings(self, corrected: Snapshot, at_output: bool) -> dict[str, str]:
         """By their kind. Raises RunError if the run cannot go on."""
-        return checks.warnings(corrected, self.energy_error(corrected)) if corrected.forcing else {}
+        if corrected.forcing is None:
+            return {}
+        return checks.warnings(corrected, self.energy_error(corrected) if at_output else 0.0)
 
     def _at(self, time: float) -> Instant:
         return Instant(time, float(self._clock.epochs(time)))
@@ -151,11 +154,12 @@ class CoupledFlow:
             shocks=shocks._replace(injected_fraction=fraction, injected_mass=mass)
         )
 
-    def _forcing(self, now: Snapshot, expected: np.ndarray) -> Forcing:
+    def _forcing(self, now: Snapshot, time: float) -> Forcing:
         """The drifts and the cost of injection are small terms, and are taken as they are now."""
         shocks, acts = now.shocks, float(self._keys.pressure)
         assert now.precursor is not None
-        upstream, shell, gas_pressure = _parts(now, expected)
+        expected = self.expected(now, time)
+        fresh_upstream, fresh_shell = fresh_parts(expected, now, self._clock.duration(time))
         faces = now.ambient_shell.faces if now.ambient_shell else np.zeros(0)
         piston = now.outflow_speed * (shocks.subshock_compression - 1)
         cost = (
@@ -166,25 +170,28 @@ class CoupledFlow:
         loss = acts * 2 * cost / piston**2
         checks.require_affordable(loss, shocks)
         return Forcing(
-            acts * upstream,
+            acts * expected.upstream,
+            acts * fresh_upstream,
             self.drift.upstream(shocks, now.precursor.distance),
-            acts * shell,
+            acts * expected.shell,
+            acts * fresh_shell,
             self.drift.downstream(shocks) * (1 - faces),
-            gas_pressure,
             np.array([loss]),
+            expected.gas_pressure,
+            expected.ahead_of_subshock,
         )
 
     def _forecast_after(
         self, snapshots: Sequence[Snapshot], scaled: Sequence[tuple[float, Tally]]
     ) -> Forecast:
         start, last = snapshots[0].shocks.time, snapshots[-1]
-        cosmic, time = 0.0, last.shocks.time
-        for scale, tally in scaled:
-            assert tally.pressure is not None
-            time, upstream, shell = tally.pressure
-            cosmic = cosmic + scale * np.concatenate([upstream, shell])
-        gas = np.array([_gas_pressure(each) for each in snapshots])
-        measured = np.append(cosmic, gas[-1] if time == last.shocks.time else time_mean(gas))
+        reported = [(scale, tally.pressure) for scale, tally in scaled if tally.pressure]
+        upstream = np.sum([scale * each.upstream for scale, each in reported], axis=0)
+        shell = np.sum([scale * each.shell for scale, each in reported], axis=0)
+        time = reported[0][1].time
+        measured = with_gas(
+            upstream, shell, [last] if time == last.shocks.time else snapshots
+        ).joined()
         if last.shocks.time <= self._injection.start:
             return steady(measured, self._at(time))
         power = ram_pressure_power(last.shocks) if last.ambient_shell else 0.0
@@ -199,15 +206,3 @@ class CoupledFlow:
         needed = float(time_mean(currents)) * (last.shocks.time - snapshots[0].shocks.time)
         boundary = Boundary(*last.state["boundary"].tolist())
         return boundary.corrected(escaped_charge / needed, self._at(last.shocks.time).epochs)
-
-
-def _gas_pressure(snapshot: Snapshot) -> np.ndarray:
-    return snapshot.ambient_shell.pressure if snapshot.ambient_shell else np.zeros(0)
-
-
-def _parts(snapshot: Snapshot, forecast: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """P_c at the nodes, P_c at the faces, and the gas's pressure in the cells."""
-    assert snapshot.forcing is not None
-    nodes = len(snapshot.forcing.upstream)
-    faces = nodes + len(snapshot.forcing.shell)
-    return forecast[:nodes], forecast[nodes:faces], forecast[faces:]

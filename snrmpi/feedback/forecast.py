@@ -17,7 +17,7 @@ class Gains(NamedTuple):
     trend: float
 
 
-SMOOTH, NOISY = Gains(0.5, 0.15), Gains(0.3, 0.05)
+SMOOTH, NOISY = Gains(0.5, 0.15), Gains(0.5, 0.12)
 
 
 class Instant(NamedTuple):

@@ -12,9 +12,10 @@ import numpy as np
 from ..jit import inline, kernel
 from .ambient import Ambient, ambient_density
 from .ejecta import Ejecta, ejecta_density
-from .forcing import Forcing, responding
+from .forcing import Forcing
 from .jump import piston_speed, shock_speed
 from .precursor import PrecursorGas
+from .response import in_shell
 from .riemann import State, contact, hllc
 
 
@@ -183,7 +184,9 @@ def evaluate(
     _measure(problem, gas, work)
     has_cosmic_rays = len(around.forcing.shell) > 0
     if has_cosmic_rays:
-        responding(around.forcing, work.primitive[2], work.cosmic_ray_pressure)
+        in_shell(
+            around.forcing, around.precursor.surplus[0], work.primitive[2], work.cosmic_ray_pressure
+        )
     _reconstruct(work, steepness, has_cosmic_rays)
 
     ahead = _ahead_of_forward_shock(problem, gas, around.precursor)

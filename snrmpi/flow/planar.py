@@ -13,11 +13,13 @@ from ..state import within
 from .ambient import power_law
 from .forcing import Forcing, no_forcing
 from .jump import pressure_per_density, steady_piston
-from .precursor import PrecursorGas, Step, sweep, undisturbed
+from .precursor import PrecursorGas, Step, felt_pressure, sweep, undisturbed
 from .snapshot import Precursor, Shocks, Snapshot, forcing_state
 
 if TYPE_CHECKING:
     from ..config.schema.flow import PlanarShock
+
+SWEEPS = 12  # in which the pressure settles on its answer to the subshock
 
 
 class PlanarFlow:
@@ -39,7 +41,9 @@ class PlanarFlow:
         if forcing is not None:
             state |= forcing_state(forcing) | {"precursor": state["precursor"].copy()}
             step = Step(0.0, 1.0, self._speed, 0.0, self.gamma, self._heat)
-            sweep(PrecursorGas(*state["precursor"]), power_law(self._density, 0.0), forcing, step)
+            gas, ambient = PrecursorGas(*state["precursor"]), power_law(self._density, 0.0)
+            for _ in range(SWEEPS):
+                sweep(gas, ambient, forcing, step)
         return self.resume(state)
 
     def resume(self, state: dict[str, np.ndarray]) -> Snapshot:
@@ -62,5 +66,6 @@ class PlanarFlow:
             subshock_compression=float(ratio),
             total_compression=float(ratio * (self._speed / inflow)),
             downstream_pressure=float(density * (heat + inflow**2 * (1 - 1 / ratio))),
+            cosmic_ray_pressure=felt_pressure(gas, forcing, 0) if forcing else 0.0,
         )
         return Snapshot(shocks, state, float(inflow / ratio), precursor=precursor, forcing=forcing)

@@ -16,6 +16,7 @@ import numpy as np
 from ..jit import inline, kernel
 from .ambient import Ambient, ambient_density
 from .forcing import Forcing
+from .response import next_surplus
 
 # The inner node's share of a cell's content. A half would be of second order, but would ring.
 INNER_SHARE = 0.6
@@ -33,6 +34,7 @@ class PrecursorGas(NamedTuple):
     velocity: np.ndarray
     heat: np.ndarray  # θ − θ₀
     unfelt: np.ndarray  # the part of P_c that the gas out to here was too slow to take
+    surplus: np.ndarray  # at the first node alone: see response.py
 
 
 class Step(NamedTuple):
@@ -132,17 +134,25 @@ def _solve(
     return _Node(outer.excess, outer.momentum, outer.velocity, outer.heat), False
 
 
+@inline
+def felt_pressure(gas: PrecursorGas, forcing: Forcing, node: int) -> float:
+    return forcing.upstream[node] + gas.surplus[0] * forcing.fresh_upstream[node]
+
+
 @kernel
 def sweep(gas: PrecursorGas, ambient: Ambient, forcing: Forcing, step: Step) -> None:
     """Advance the gas by one step. The last node stays undisturbed."""
-    last = len(gas.place) - 1
+    last, density = len(gas.place) - 1, ambient_density(ambient, step.radius) + gas.excess[0]
+    ram_pressure = density * (step.speed - gas.velocity[0]) ** 2
+    pressure = density * (step.ambient_heat + gas.heat[0])
+    gas.surplus[0] = next_surplus(gas.surplus[0], forcing, ram_pressure, pressure)
     outer = outer_was = _node(gas, last)
     outside = ambient_density(ambient, step.radius * (1 + gas.place[last]))
     for node in range(last - 1, -1, -1):
         inside = ambient_density(ambient, step.radius * (1 + gas.place[node]))
         cell = _cell(gas.place[node], gas.place[node + 1], step, (inside, outside))
         was = _node(gas, node)
-        fall = forcing.upstream[node] - forcing.upstream[node + 1]
+        fall = felt_pressure(gas, forcing, node) - felt_pressure(gas, forcing, node + 1)
         drift = (forcing.upstream_drift[node] + forcing.upstream_drift[node + 1]) / 2
         new, free = _solve(cell, step, (was, outer_was), outer, (fall, drift))
         gas.unfelt[node] = gas.unfelt[node + 1]

@@ -138,6 +138,7 @@ class RemnantFlow:
             subshock_compression=inflow / outflow,
             total_compression=-mass_flux / (outflow * float(densities[0])),
             downstream_pressure=momentum_flux + mass_flux * outflow,
+            cosmic_ray_pressure=float(work.cosmic_ray_pressure[-1]) if precursor else 0.0,
         )
         shells, forcing = (outer, inner), around.forcing if precursor else None
         return Snapshot(

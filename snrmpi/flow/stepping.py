@@ -12,8 +12,9 @@ import numpy as np
 from ..jit import inline, kernel
 from .ambient import ambient_density, ambient_mass
 from .fluxes import Gas, Problem, Surroundings, Work, evaluate, has_reverse_shock, make_work
-from .forcing import RESPONSE, Forcing, interpolate
+from .forcing import Forcing, interpolate
 from .precursor import PrecursorGas, Step, sweep
+from .response import SHELL_RESPONSE
 
 COURANT = 0.7
 # The reverse shock has arrived when it is within this share of a cell of the centre.
@@ -50,7 +51,7 @@ def _stable_step(problem: Problem, gas: Gas, work: Work, has_cosmic_rays: bool) 
     for cell in range(cells):
         pressure = work.primitive[2, cell]
         if has_cosmic_rays and 2 * cell >= cells:
-            pressure += RESPONSE * work.cosmic_ray_pressure[cell]
+            pressure += SHELL_RESPONSE * work.cosmic_ray_pressure[cell]
         sound = math.sqrt(problem.gamma * pressure / work.primitive[0, cell])
         drift = max(abs(work.through[cell]), abs(work.through[cell + 1]))
         area = (work.area[cell] + work.area[cell + 1]) / 2

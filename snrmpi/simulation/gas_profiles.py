@@ -28,7 +28,9 @@ def observe_gas(
 ) -> dict[str, np.ndarray]:
     """A planar shock has profiles only with feedback."""
     has_feedback, gas = snapshot.precursor is not None, flow.gas
-    ahead, behind = flow.pressures(snapshot) if has_feedback else (np.zeros(0), np.zeros(0))
+    ahead, behind = np.zeros((2, 0))
+    if has_feedback:
+        ahead, behind, *_ = flow.expected(snapshot, snapshot.shocks.time)
     found = {"energy_error": np.array(flow.energy_error(snapshot))}
     if isinstance(gas, RemnantFlow):
         found["mass_error"] = np.array(gas.conservation_errors(snapshot)[0])

@@ -78,7 +78,7 @@ class Simulation:
 
         self._records.add(self._outputs.of_epoch(medium, tallies))
         self._validity.check_epoch(medium, tallies, self._outputs.energy_share(tallies))
-        for kind, text in self._flow.warnings(self._now).items():
+        for kind, text in self._flow.warnings(self._now, medium.ends_on_output).items():
             self._validity.warn(kind, text)
         if medium.ends_on_output:
             beyond = functools.cache(lambda: self._epoch_beyond(medium.duration))
