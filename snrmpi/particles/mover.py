@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import inline, kernel
-from ..medium.numbering import AMBIENT_SHELL, ESCAPED
+from ..medium.numbering import AMBIENT_SHELL, ESCAPED, UPSTREAM
 from ..state import PARTICLE
 from .lanes import Lanes, Outcome, load
+from .precursor.legs import cross_precursor
+from .precursor.subshock import meet_subshock
+from .precursor.tables import PrecursorTables
 from .queues import (
     DONE,
     DROPPED,
@@ -23,7 +26,7 @@ from .queues import (
 )
 from .simd import WIDTH, copy_record, floats, lane_numbers, store_floats, where
 from .splitting import split
-from .steps.encounter import encounter
+from .steps.encounter import Gain, encounter
 from .steps.euler import march
 from .steps.flight import fly
 from .tables import Tables
@@ -40,7 +43,7 @@ class Workspace(NamedTuple):
     """What outlives a call of the kernel."""
 
     queues: Queues
-    gain: np.ndarray  # rows: u before a step, and the forward shock's gain in it
+    gain: np.ndarray  # a row for each field of Gain
     cursor: np.ndarray
     work: np.ndarray
 
@@ -63,7 +66,12 @@ def _at_a_shock(tables: Tables, queue: int) -> bool:
 
 @inline
 def _step(
-    tables: Tables, workspace: Workspace, crossings: Crossings, queue: int, everyone: bool
+    tables: Tables,
+    precursor: PrecursorTables | None,
+    workspace: Workspace,
+    crossings: Crossings,
+    queue: int,
+    everyone: bool,
 ) -> None:
     """One step for everyone in a queue, or for as many as fill whole vectors."""
     queues, work = workspace.queues, workspace.work[0]
@@ -80,18 +88,24 @@ def _step(
     # Those that stay in this queue overwrite only what has been read.
     for place in range(first, end, WIDTH):
         lanes, count = load(queues.records, place), min(end - place, WIDTH)
-        before, gain = lanes.u, floats(0.0)
+        gain = Gain(lanes.u, floats(0.0), floats(1.0))
         if queue == NEW:
             new = _begin(tables, lanes)
+        elif precursor is not None and queue == UPSTREAM:
+            new = cross_precursor(tables, precursor, lanes, count)
+        elif precursor is not None and queue == ENCOUNTERS:
+            new, gain = meet_subshock(tables, precursor, lanes, count)
         elif queue >= ENCOUNTERS:
-            new, (before, gain) = encounter(tables, lanes, queue - ENCOUNTERS)
+            new, gain = encounter(tables, lanes, queue - ENCOUNTERS)
         elif tables.smearing.step > 0:
-            new, gain = march(tables, lanes)
+            new, gained = march(tables, lanes)
+            gain = Gain(lanes.u, gained, gain.per_jump)
         else:
             new = fly(tables, lanes, queue)
         if watched:
-            store_floats(workspace.gain[0], 0, before)
-            store_floats(workspace.gain[1], 0, gain)
+            store_floats(workspace.gain[0], 0, gain.start)
+            store_floats(workspace.gain[1], 0, gain.size)
+            store_floats(workspace.gain[2], 0, gain.per_jump)
             add_crossings(crossings, queues.records[place : place + count], workspace.gain)
         push(queues, lanes, new, where(lane_numbers() < count, next_queue(tables, new), DROPPED))
 
@@ -105,6 +119,7 @@ def _copy(target: np.ndarray, to: int, source: np.ndarray, start: int, count: in
 @kernel
 def _run(
     tables: Tables,
+    precursor: PrecursorTables | None,
     levels: np.ndarray,
     crossings: Crossings,
     workspace: Workspace,
@@ -113,7 +128,8 @@ def _run(
 ) -> None:
     """Move particles from source to target, until the one is used up or room runs out.
 
-    An empty source finishes those in the workspace.
+    An empty source finishes those in the workspace. Without a precursor, its steps are not even
+    compiled.
     """
     queues, cursor, finishing = workspace.queues, workspace.cursor[0], len(source) == 0
     records, ends, room = queues
@@ -134,7 +150,7 @@ def _run(
                 workspace.work[0].splits += clones
                 if clones == spare:
                     return
-            _step(tables, workspace, crossings, queue, finishing)
+            _step(tables, precursor, workspace, crossings, queue, finishing)
 
         count = min(ends[DONE] - DONE * room, len(target) - cursor.written)
         ends[DONE] -= count
@@ -147,11 +163,19 @@ class Mover:
         self.work = np.zeros(1, WORK)
         self._spare: list[np.ndarray] = []
         # Not a power of two, or the queues would compete for the same lines of the cache.
-        queues, gain = make_queues(4 * IN_WORKSPACE + 26), np.zeros((2, WIDTH), np.float32)
+        queues, gain = (
+            make_queues(4 * IN_WORKSPACE + 26),
+            np.zeros((len(Gain._fields), WIDTH), np.float32),
+        )
         self._workspace = Workspace(queues, gain, np.zeros(1, _CURSOR), self.work)
 
     def move(
-        self, chunks: Iterable[np.ndarray], tables: Tables, levels: np.ndarray, crossings: Crossings
+        self,
+        chunks: Iterable[np.ndarray],
+        tables: Tables,
+        levels: np.ndarray,
+        crossings: Crossings,
+        precursor: PrecursorTables | None = None,
     ) -> Iterator[np.ndarray]:
         """Yield the particles of `chunks`, and their clones, as they are at the epoch's end."""
         cursor = self._workspace.cursor[0]
@@ -159,7 +183,7 @@ class Mover:
         for source in _then_nothing(chunks):
             cursor["read"] = 0
             while cursor["read"] < len(source) if len(source) else self._holds_any():
-                _run(tables, levels, crossings, self._workspace, source, target)
+                _run(tables, precursor, levels, crossings, self._workspace, source, target)
                 queues = self._workspace.queues
                 if 2 * queues.sizes().sum() > queues.room:
                     larger = make_queues(2 * queues.room, queues)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..constants import C
 from ..cosmic_rays.bins import BATCHES, Bins, make_bins
 from ..cosmic_rays.interface import SpeciesState, Tally
 from ..cosmic_rays.source import Source
@@ -17,6 +18,7 @@ from ..medium.coordinates import RemnantCoordinates
 from ..medium.diffusion import DiffusionLaw
 from ..medium.field import MagneticField, shock_compression
 from ..medium.losses import radiates
+from ..state import under, within
 from ..stopwatch import Stopwatch
 from .family_counts import FamilyCounts
 from .histograms import Histograms
@@ -24,6 +26,8 @@ from .injection import Injected, Injector
 from .levels import Focus, Levels
 from .mover import Mover
 from .places import remapped
+from .precursor.gauge import EpochGauge, PressureGauge
+from .tables import Tables
 from .tabulation import Tabulator, velocity_jump
 from .tallies import fixed
 from .tallies.census import count_spectrum
@@ -66,7 +70,12 @@ class ParticleCosmicRays:
         self._counts = FamilyCounts(config.particles, source, plan, config.time.outputs)
         self._levels = _make_levels(config, species, self._bins, plan)
         self._histograms = Histograms(config.output, config.particles, self._bins, comm, stopwatch)
-        self._at_shock = np.zeros((BATCHES, self._bins.number))
+        self.at_shock = np.zeros((BATCHES, self._bins.number))
+        self._gauge = PressureGauge(
+            config.particles.injection_energy(species),
+            species.mass * C**2,
+            within("pressure", stored.shared),
+        )
         self._population, self._last_families = stored.population, 0
         if "families" in stored.shared:
             self._injected = Injected(
@@ -89,18 +98,22 @@ class ParticleCosmicRays:
 
         spectrum = fixed.zeros(self._bins.number + 2)
         crossings = make_crossings(self._bins, medium.ends_on_output)
+        tables, gauge = self._tables(medium)
         with self._stopwatch("stepping"):
-            for chunk in self._move(consume(), injected, medium, crossings):
+            for chunk in self._move(consume(), injected, medium, tables, gauge, crossings):
                 with self._stopwatch("tallies"):
                     count_spectrum(chunk, self._bins, spectrum)
+                    if gauge:
+                        gauge.count(chunk)
                 self._population.append(chunk)
         self._injected = injected
         with self._stopwatch("reduction"):
-            self._at_shock = self._sum_at_shock(crossings, medium)
-            return Tally(fixed.to_float(self._comm.sum(spectrum))[1:-1])
+            self.at_shock = self._sum_at_shock(crossings, medium)
+            pressure, budget = self._gauge.read(gauge, self._comm) if gauge else (None, None)
+            return Tally(fixed.to_float(self._comm.sum(spectrum))[1:-1], pressure, budget)
 
     def observe(self, medium: Medium, beyond: Callable[[], Medium]) -> dict[str, np.ndarray]:
-        at_shock = self._at_shock
+        at_shock = self.at_shock
         if medium.duration:
             at_shock = (at_shock + self._look_ahead(beyond())) / 2
         with self._stopwatch("tallies"):
@@ -109,6 +122,7 @@ class ParticleCosmicRays:
 
     def state(self) -> SpeciesState:
         shared = {name: np.array(total) for name, total in self._injected._asdict().items()}
+        shared |= under("pressure", self._gauge.state())
         return SpeciesState(shared, self._population)
 
     def _recount(self) -> Injected:
@@ -123,17 +137,27 @@ class ParticleCosmicRays:
         """The mean spectrum at the shock in an epoch that is then forgotten."""
         crossings = make_crossings(self._bins, True)
         injected = self._injector.after(self._injected, medium, max(self._last_families, 1))
+        chunks, (tables, gauge) = iter(self._population.chunks), self._tables(medium)
         with self._stopwatch("stepping"):
-            for chunk in self._move(iter(self._population.chunks), injected, medium, crossings):
+            for chunk in self._move(chunks, injected, medium, tables, gauge, crossings):
                 self.mover.recycle(chunk)
         with self._stopwatch("reduction"):
             return self._sum_at_shock(crossings, medium)
 
-    def _move(
-        self, chunks: Iterator[np.ndarray], injected: Injected, medium: Medium, crossings: Crossings
-    ) -> Iterator[np.ndarray]:
+    def _tables(self, medium: Medium) -> tuple[Tables, EpochGauge | None]:
         with self._stopwatch("tables"):
             tables = self._tabulator.tables(medium)
+            return tables, self._gauge.in_epoch(medium, tables) if medium.precursor else None
+
+    def _move(
+        self,
+        chunks: Iterator[np.ndarray],
+        injected: Injected,
+        medium: Medium,
+        tables: Tables,
+        gauge: EpochGauge | None,
+        crossings: Crossings,
+    ) -> Iterator[np.ndarray]:
         start, is_whole = medium.start, medium.geometry.is_whole(medium.end)
         if medium.geometry.is_whole(start) != is_whole:
             old = medium.coordinates(0)
@@ -141,7 +165,8 @@ class ParticleCosmicRays:
             chunks = (remapped(chunk, old, old._replace(whole=is_whole)) for chunk in chunks)
         new = self._injector.inject(self._injected, injected, medium, tables.stream)
         levels = self._levels.at(medium)
-        return self.mover.move(itertools.chain(chunks, new), tables, levels, crossings)
+        precursor = gauge.tables if gauge else None
+        return self.mover.move(itertools.chain(chunks, new), tables, levels, crossings, precursor)
 
     def _sum_at_shock(self, crossings: Crossings, medium: Medium) -> np.ndarray:
         sums = self._comm.sum(crossings.sums) if len(crossings.sums) else crossings.sums

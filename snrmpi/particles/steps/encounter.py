@@ -59,10 +59,22 @@ class Gain(NamedTuple):
 
     start: Vector  # the u from which it is made
     size: Vector
+    per_jump: Vector  # the undisturbed flow's jump over the one that the particle felt
+
+
+class Timing(NamedTuple):
+    time: Vector
+    felt: Cooling  # the mean over that time
+    gained: Vector  # the share of the shock's gain that has been made, in the same mean
 
 
 @inline
-def _usual_step(tables: Tables, wall: Record, laws: Diffusivities, losses: Vector) -> Vector:
+def cooling_on(wall: Record) -> Cooling:
+    return Cooling(floats(wall.expansion), floats(wall.field_squared), floats(wall.density))
+
+
+@inline
+def usual_step(tables: Tables, wall: Record, laws: Diffusivities, losses: Vector) -> Vector:
     """1/λ. `losses` is their rate."""
     outside, inside = laws.outer.value, laws.inner.value
     fastest = maximum(outside * wall.outer.tightness, inside * wall.inner.tightness)
@@ -75,7 +87,7 @@ def _usual_step(tables: Tables, wall: Record, laws: Diffusivities, losses: Vecto
 
 
 @inline
-def _before_output(tables: Tables, time_left: Vector, usual: Vector) -> Duration:
+def before_output(tables: Tables, time_left: Vector, usual: Vector) -> Duration:
     to_output = time_left + tables.clock.to_output
     is_last = to_output < LAST_SHARE * usual
     step = where(is_last, maximum(to_output, 1e-12), minimum(OUTPUT_SHARE * to_output, usual))
@@ -83,7 +95,7 @@ def _before_output(tables: Tables, time_left: Vector, usual: Vector) -> Duration
 
 
 @inline
-def _exponentials(wall: Record, is_fixed: Vector, words: Words) -> tuple[Vector, Vector]:
+def exponentials(wall: Record, is_fixed: Vector, words: Words) -> tuple[Vector, Vector]:
     """E₁ and E₂.
 
     In a short step of fixed duration their sum follows Maxwell's law, and is divided uniformly
@@ -98,12 +110,12 @@ def _exponentials(wall: Record, is_fixed: Vector, words: Words) -> tuple[Vector,
 
 
 @inline
-def _after_cooling(law: Diffusivity, cooling: Vector) -> Diffusivity:
+def after_cooling(law: Diffusivity, cooling: Vector) -> Diffusivity:
     return Diffusivity(law.value * (1.0 - law.slope * cooling), law.slope)
 
 
 @inline
-def _last_leg(wall: Record, path: LocalTime, rate: Vector, lifetime: Vector, choice: Vector) -> Leg:
+def last_leg(wall: Record, path: LocalTime, rate: Vector, lifetime: Vector, choice: Vector) -> Leg:
     """`lifetime` is E₂/λ, and `choice` is uniform."""
     outer, inner = path.outer, path.inner
     weight = wall.outer.scale * outer.speed
@@ -154,7 +166,18 @@ def _mean_cooling(
 
 
 @inline
-def _arrival(
+def timed(tables: Tables, interface: int, path: LocalTime, leg: Leg, choice: Vector) -> Timing:
+    """How long a path took. `choice` is uniform."""
+    times = _times(tables.interfaces[interface], path, leg)
+    mean_time = times.outer + times.inner + 1e-30
+    per_time = 1.0 / mean_time
+    time = mean_time * stretch_of_time(times.variance * per_time * per_time, choice)
+    felt = _mean_cooling(tables, interface, path, leg, times, per_time)
+    return Timing(time, felt, 0.5 * (1.0 + leg.time * per_time))
+
+
+@inline
+def arrival(
     tables: Tables, lanes: Lanes, interface: int, leg: Leg, u: Vector, step: Vector
 ) -> tuple[Vector, Vector, Vector]:
     """The place, the region and μ at the end of a step of mean duration `step`."""
@@ -172,31 +195,23 @@ def _arrival(
 def encounter(tables: Tables, lanes: Lanes, interface: int) -> tuple[Outcome, Gain]:
     wall, laws = tables.interfaces[interface], diffusivities(tables, interface, lanes.u)
     rates = loss_rates_at(tables, lanes.u)
-    on_wall = Cooling(floats(wall.expansion), floats(wall.field_squared), floats(wall.density))
-    losses = loss_rate(rates, on_wall)
-    step, is_fixed = _before_output(
-        tables, lanes.time_left, _usual_step(tables, wall, laws, losses)
-    )
+    losses = loss_rate(rates, cooling_on(wall))
+    step, is_fixed = before_output(tables, lanes.time_left, usual_step(tables, wall, laws, losses))
     rate, words = 1.0 / step, draw(tables.stream, lanes, lanes.draws, ENCOUNTER)
-    first, second = _exponentials(wall, is_fixed, words)
+    first, second = exponentials(wall, is_fixed, words)
 
     # κ is taken after the cooling of one mean step, which is the mean age of the path's moments.
     cooling = (wall.expansion + losses) * step
-    laws = Diffusivities(_after_cooling(laws.outer, cooling), _after_cooling(laws.inner, cooling))
+    laws = Diffusivities(after_cooling(laws.outer, cooling), after_cooling(laws.inner, cooling))
     path = local_time_at(tables, interface, laws, lanes.u - cooling, rate, first)
-    leg = _last_leg(wall, path, rate, second * step, uniform(words.second))
+    leg = last_leg(wall, path, rate, second * step, uniform(words.second))
     # On average the gain comes after half a mean step's cooling.
-    gain = Gain(lanes.u - 0.5 * cooling, wall.jump * path.value)
+    gain = Gain(lanes.u - 0.5 * cooling, wall.jump * path.value, floats(1.0))
 
-    times = _times(wall, path, leg)
-    mean_time = times.outer + times.inner + 1e-30
-    per_time = 1.0 / mean_time
-    time = mean_time * stretch_of_time(times.variance * per_time * per_time, uniform(words.fourth))
+    time, felt, gained = timed(tables, interface, path, leg, uniform(words.fourth))
     time = where(is_fixed, step, time)
-
     if has_losses(tables):
-        rates = loss_rates_at(tables, lanes.u + 0.5 * (1.0 + leg.time * per_time) * gain.size)
-    felt = _mean_cooling(tables, interface, path, leg, times, per_time)
+        rates = loss_rates_at(tables, lanes.u + gained * gain.size)
     u = cooled(tables, lanes.u + gain.size, rates, felt, time)
-    x, region, mu = _arrival(tables, lanes, interface, leg, u, step)
+    x, region, mu = arrival(tables, lanes, interface, leg, u, step)
     return Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1), gain

@@ -33,6 +33,16 @@ class Excursions(NamedTuple):
     lag: Vector  # 1 − g/S
 
 
+class Guess(NamedTuple):
+    """At the local time, from the excursions at the first momentum."""
+
+    value: Vector  # ℓ
+    outer_depth: Vector
+    inner_depth: Vector
+    leaving: Vector  # g₁ + g₂
+    slope: Vector  # its derivative in ℓ
+
+
 class LocalTime(NamedTuple):
     """All the excursions of one encounter."""
 
@@ -51,7 +61,7 @@ def diffusivities(tables: Tables, interface: int, u: Vector) -> Diffusivities:
 
 
 @inline
-def _excursions(side: Record, law: Diffusivity, rate: Vector) -> Excursions:
+def excursions(side: Record, law: Diffusivity, rate: Vector) -> Excursions:
     diffusion, index = law
     away = side.drift + diffusion * side.spread
     root = sqrt(away * away + 4.0 * diffusion * rate)
@@ -68,15 +78,15 @@ def _excursions(side: Record, law: Diffusivity, rate: Vector) -> Excursions:
 
 @inline
 def _leaving(
-    wall: Record, outer: Excursions, inner: Excursions, rate: Vector
+    wall: Record, jump: Vector, outer: Excursions, inner: Excursions, rate: Vector
 ) -> tuple[Vector, Vector]:
     """g₁ + g₂, and its derivative in ℓ. The cavity's g is λ times its volume over its area."""
     total = wall.outer.scale * outer.speed + wall.inner.scale * inner.speed + wall.capacity * rate
-    return total, wall.jump * (wall.outer.scale * outer.growth + wall.inner.scale * inner.growth)
+    return total, jump * (wall.outer.scale * outer.growth + wall.inner.scale * inner.growth)
 
 
 @inline
-def _raised(side: Excursions, gain: Vector) -> Excursions:
+def raised(side: Excursions, gain: Vector) -> Excursions:
     speed, growth, depth, slowness, gradient, delay, lag = side
     return Excursions(speed + growth * gain, growth, depth, slowness, gradient, delay, lag)
 
@@ -88,32 +98,52 @@ def _log_mean(a: Vector, b: Vector) -> Vector:
 
 
 @inline
+def guessed(
+    wall: Record, jump: Vector, outer: Excursions, inner: Excursions, rate: Vector, end: Vector
+) -> Guess:
+    """As if g₁ + g₂ were exponential in u."""
+    leaving, slope = _leaving(wall, jump, outer, inner, rate)
+    at_first_rate = end / leaving
+    value = at_first_rate * log1p_over(maximum(slope / leaving, 0.0) * at_first_rate)
+    return Guess(value, outer.depth, inner.depth, leaving, slope)
+
+
+@inline
+def corrected(
+    wall: Record,
+    jump: Vector,
+    guess: Guess,
+    outer: Excursions,
+    inner: Excursions,
+    rate: Vector,
+    end: Vector,
+) -> LocalTime:
+    """One Newton pass on Hermite's quadrature, given the excursions at the guess's end."""
+    leaving, slope = _leaving(wall, jump, outer, inner, rate)
+    mean = 0.5 * (guess.leaving + leaving) + guess.value * (guess.slope - slope) * (1 / 12)
+    change = clip((end - guess.value * mean) / leaving, -0.5 * guess.value, 0.5 * guess.value)
+    return LocalTime(
+        guess.value + change,
+        raised(outer, jump * change),
+        raised(inner, jump * change),
+        _log_mean(guess.outer_depth, outer.depth),
+        _log_mean(guess.inner_depth, inner.depth),
+    )
+
+
+@inline
 def local_time_at(
     tables: Tables, interface: int, laws: Diffusivities, u: Vector, rate: Vector, end: Vector
 ) -> LocalTime:
     """From u, where the two sides have these diffusivities, to ∫(g₁ + g₂) dℓ = `end`."""
     wall = tables.interfaces[interface]
-    out_0, in_0 = (
-        _excursions(wall.outer, laws.outer, rate),
-        _excursions(wall.inner, laws.inner, rate),
-    )
-    before, slope_before = _leaving(wall, out_0, in_0, rate)
-    local_time = end / before
+    outer = excursions(wall.outer, laws.outer, rate)
+    inner = excursions(wall.inner, laws.inner, rate)
     if wall.jump == 0:
-        return LocalTime(local_time, out_0, in_0, out_0.depth, in_0.depth)
-
-    # First as if g₁ + g₂ were exponential in u, then one Newton pass on Hermite's quadrature.
-    growth = maximum(slope_before / before, 0.0)
-    local_time = local_time * log1p_over(growth * local_time)
-    outside, inside = diffusivities(tables, interface, u + wall.jump * local_time)
-    out_1, in_1 = _excursions(wall.outer, outside, rate), _excursions(wall.inner, inside, rate)
-    after, slope_after = _leaving(wall, out_1, in_1, rate)
-    mean = 0.5 * (before + after) + local_time * (slope_before - slope_after) * (1 / 12)
-    change = clip((end - local_time * mean) / after, -0.5 * local_time, 0.5 * local_time)
-    return LocalTime(
-        local_time + change,
-        _raised(out_1, wall.jump * change),
-        _raised(in_1, wall.jump * change),
-        _log_mean(out_0.depth, out_1.depth),
-        _log_mean(in_0.depth, in_1.depth),
-    )
+        leaving, _ = _leaving(wall, wall.jump, outer, inner, rate)
+        return LocalTime(end / leaving, outer, inner, outer.depth, inner.depth)
+    guess = guessed(wall, wall.jump, outer, inner, rate, end)
+    laws = diffusivities(tables, interface, u + wall.jump * guess.value)
+    outer = excursions(wall.outer, laws.outer, rate)
+    inner = excursions(wall.inner, laws.inner, rate)
+    return corrected(wall, wall.jump, guess, outer, inner, rate, end)

@@ -24,15 +24,16 @@ def make_crossings(bins: Bins, wanted: bool) -> Crossings:
 
 @inline
 def add_crossings(crossings: Crossings, records: np.ndarray, gain: np.ndarray) -> None:
-    """`gain` has two rows: each record's u before its step, and what the shock added."""
+    """`gain` has a row for each field of encounter.Gain, and a column for each record."""
     bins = crossings.bins
     for place in range(len(records)):
-        if gain[1, place] > 0:
+        start, size, per_jump = gain[0, place], gain[1, place], gain[2, place]
+        if size > 0:
             record = records[place]
-            low = bins.origin + gain[0, place] * bins.per_u
-            high = min(low + gain[1, place] * bins.per_u, bins.number)
+            low = bins.origin + start * bins.per_u
+            high = min(low + size * bins.per_u, bins.number)
             for index in range(max(int(low), 0), int(np.ceil(high))):
-                share = min(high, index + 1) - max(low, index)
+                share = (min(high, index + 1) - max(low, index)) * per_jump
                 fixed.add(
                     crossings.sums[record.batch, index], fixed.to_fixed(record.weight * share)
                 )

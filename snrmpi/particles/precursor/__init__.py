@@ -1,0 +1,1 @@
+"""Particles in a shock that cosmic rays modify: their steps, and the pressure they exert."""
