@@ -148,8 +148,10 @@ def _figures(
 def run(options: Namespace) -> None:
     from tqdm import tqdm
 
+    from ..emission import tabulation
     from ..emission.agreement import agreement
     from ..emission.model import BANDS, PHOTON_ENERGIES, Emission
+    from ..emission.processes import PROCESSES
     from ..export import write_table
     from ..observations import read_observations
 
@@ -172,7 +174,9 @@ def run(options: Namespace) -> None:
         absorption=not options.no_absorption,
     )
     bands = np.unique(arguments.photon_energies(options.profile_at or BANDS)) * u.eV
-    progress = partial(tqdm, delay=2, leave=False, mininterval=1)
+    progress = partial(tqdm, delay=1, leave=False, mininterval=0.5)
+    for process in progress(PROCESSES, desc="tabulating naima's response, once"):
+        tabulation.table(process)
     tables = {"spectrum": emission.spectrum(time, _covering(PHOTON_ENERGIES, observed))}
     tables["profiles"] = emission.profiles(time, bands)
     if options.neutrinos:

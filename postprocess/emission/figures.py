@@ -96,7 +96,7 @@ def spectrum_figure(model: QTable, observed: Sequence[tuple[str, QTable]], title
     energy, level = np.hstack([modelled, *(_levels(points) for _, points in observed)])
     if level.max() > 0:
         measured = level[len(model) :]
-        peak = modelled[1][~model["noisy"]].max(initial=0) or level.max()
+        peak = modelled[1][~model["noisy"]].max(initial=1e-3 * modelled[1].max()) or level.max()
         floor = np.min(measured[measured > 0] / 3, initial=peak * _DEPTH)
         shown = energy[level > floor]
         top = measured.max(initial=peak) * 100
