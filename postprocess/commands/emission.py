@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +15,7 @@ from snrmpi.display import TIME, quantity
 from snrmpi.errors import InputError
 
 from ..emission import arguments, labels
+from ..progress import progress
 from ._files import beside, open_run, save_figures, say
 from ._options import RUN_HELP, add_format, add_output, add_time
 
@@ -146,8 +146,6 @@ def _figures(
 
 
 def run(options: Namespace) -> None:
-    from tqdm import tqdm
-
     from ..emission import tabulation
     from ..emission.agreement import agreement
     from ..emission.model import BANDS, PHOTON_ENERGIES, Emission
@@ -174,22 +172,21 @@ def run(options: Namespace) -> None:
         absorption=not options.no_absorption,
     )
     bands = np.unique(arguments.photon_energies(options.profile_at or BANDS)) * u.eV
-    progress = partial(tqdm, delay=1, leave=False, mininterval=0.5)
-    for process in progress(PROCESSES, desc="tabulating naima's response, once"):
+    for process in progress(PROCESSES, "tabulating naima's response, once"):
         tabulation.table(process)
     tables = {"spectrum": emission.spectrum(time, _covering(PHOTON_ENERGIES, observed))}
     tables["profiles"] = emission.profiles(time, bands)
     if options.neutrinos:
         tables["neutrinos"] = emission.neutrinos(time)
     if options.light_curve:
-        tables["light_curve"] = emission.light_curve(bands, time, partial(progress, desc="outputs"))
+        tables["light_curve"] = emission.light_curve(bands, time)
 
     folder = options.output or beside(results, "emission")
     for name, table in tables.items():
         for message in table.meta["warnings"] if name != "profiles" else ():
             warn(f"neutrinos: {message}" if name == "neutrinos" else message)
         print(write_table(table, folder / f"{name}.ecsv", results))
-    for band in progress(bands, desc="images") if options.images else ():
+    for band in progress(bands, "images") if options.images else ():
         name = labels.photon_energy(band.value, 6).replace(" ", "")
         print(_write_image(emission.image(band, time, **view), folder / f"image_{name}.fits"))
     save_figures(_figures(emission, tables, observed), folder, options.format)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from snrmpi.errors import InputError
 from snrmpi.medium.losses import CMB, GreyBody, given_photon_fields
 from snrmpi.results import Results
 
+from ..progress import progress
 from . import arguments, sky
 from .absorption import circumstellar_gas
 from .arguments import photon_energies, read
@@ -106,20 +107,15 @@ class Emission:
         table.remove_column("transmission")
         return table
 
-    def light_curve(
-        self,
-        energies: Any = BANDS,
-        normalised_at: Any = None,
-        progress: Callable[[Sequence[int]], Iterable[int]] = iter,
-    ) -> QTable:
+    def light_curve(self, energies: Any = BANDS, normalised_at: Any = None) -> QTable:
         """The rows of `spectrum` at each output that has particles, with their `time`.
 
-        `particle_energy` holds at the output `normalised_at`. `progress` may be `tqdm`.
+        `particle_energy` holds at the output `normalised_at`.
         """
         photons, chosen = photon_energies(energies), self._output(normalised_at)
         outputs = [n for n in range(len(self.run.times)) if not self._reader.is_empty(n)]
         tables, unpaid = [], []
-        for output in progress(outputs):
+        for output in progress(outputs, "light curve"):
             shells = self._shells(output, chosen)
             table = self._spectrum(shells, output, photons)
             age = quantity(TIME, self.run.times[output].to_value(u.s))

@@ -11,6 +11,7 @@ import numpy as np
 
 from snrmpi.config import Species
 from snrmpi.constants import EV, SYNCHROTRON, C
+from snrmpi.cosmic_rays.kinematics import kinetic_energy
 from snrmpi.errors import InputError
 from snrmpi.medium.losses import GreyBody
 from snrmpi.results import Results
@@ -78,8 +79,7 @@ class ShellReader:
         momentum = np.sqrt(self._edges[1:] * self._edges[:-1]) * EV
         total = 0.0
         for species in all_species:
-            rest = species.mass * C**2
-            kinetic = momentum**2 / (np.hypot(momentum, rest) + rest)
+            kinetic = kinetic_energy(momentum, species.mass * C**2)
             total += species.abundance * (self._cgs(f"{species.name}/spectrum")[output] @ kinetic)
         return [species.abundance * energy / total for species in all_species]
 

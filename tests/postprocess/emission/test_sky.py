@@ -69,7 +69,9 @@ def test_a_full_sphere_is_as_bright_as_its_chords_at_each_place_on_the_sky():
 def test_the_light_of_a_polar_cap_is_centred_where_the_cap_is(inclination, angle):
     north = np.outer(np.arange(20) >= 18, binned())  # μ above 0.8
     keys = ("particles.track_angle=true", "particles.injection.caps=north")
-    emission = shell_from(90, *keys, angle_spectrum=north)
+    emission = shell_from(
+        90, *keys, angle_spectrum=north, batch_spectrum=np.tile(binned(), (64, 1))
+    )
     view = {"inclination": inclination * u.deg, "position_angle": angle * u.deg}
     image = emission.image("1 keV", position="10 20", pixels=96, **view)[0]
     assert flux_in(image) == pytest.approx(emission.flux("1 keV")[0].value, rel=0.02)
