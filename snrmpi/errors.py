@@ -8,7 +8,11 @@ class InputError(Exception):
 
 
 class RunError(Exception):
-    """The run cannot go on, for a cause outside the code such as a full disk. Exit status 1."""
+    """The run cannot go on, for a cause such as a full disk or a dissolved shock. Exit status 1."""
+
+
+class ModelWarning(UserWarning):
+    """A run from Python has left the range in which its model holds."""
 
 
 def status_of(error: Exception) -> int:

@@ -43,6 +43,18 @@ class _WriteTime:
         return self.seconds + max(size - self.size, 0) / rate
 
 
+def contents(
+    simulation: Simulation, input_text: str, timings: dict[str, float], comm: Communicator
+) -> tuple[dict[str, object], dict[str, Dataset]]:
+    """The attributes and datasets of the results. On rank 0 only."""
+    datasets = dict(simulation.results())
+    for name, seconds in timings.items():
+        description = f"Wall-clock time of the latest job, on rank 0: {name}"
+        datasets[f"timings/{name}"] = Dataset(np.array(seconds), "s", description)
+    attributes = {"input": input_text, "ranks": comm.size, "mpi": comm.library}
+    return attributes | {"warnings": "\n".join(simulation.warnings)}, datasets
+
+
 class Recorder:
     """Making one is collective, and so are the methods that save."""
 
@@ -112,14 +124,10 @@ class Recorder:
 
     def _write_results(self, simulation: Simulation) -> bool:
         """Returns False if the file is ahead of the run, and is left as it is."""
-        datasets = dict(simulation.results())
+        timings = self.timings(simulation)
+        attributes, datasets = contents(simulation, self._input, timings, self._comm)
         if len(datasets["time"].values) < self._outputs_stored and not simulation.finished:
             return False
-        for name, seconds in self.timings(simulation).items():
-            description = f"Wall-clock time of the latest job, on rank 0: {name}"
-            datasets[f"timings/{name}"] = Dataset(np.array(seconds), "s", description)
-        attributes = {"input": self._input, "ranks": self._comm.size, "mpi": self._comm.library}
-        attributes["warnings"] = "\n".join(simulation.warnings)
         self._folder.require_signed()
         write_results(self._folder.path / RESULTS, attributes, datasets)
         return True
