@@ -27,6 +27,7 @@ from .blocks import (
     store_matrix,
     times,
 )
+from .history import Differences
 from .mesh import Mesh
 from .momentum import POINTS, WEIGHTS, Cells, basis, basis_slope
 from .volumes import Volumes
@@ -39,13 +40,11 @@ _NOTHING = (0.0, 0.0, 0.0)
 
 
 class Past(NamedTuple):
-    """The last three levels, and the Differences on them."""
+    """The last three levels."""
 
-    now: float
-    before: Vector
-    forecast: Vector
-    volume: tuple[np.ndarray, np.ndarray, np.ndarray]
-    density: tuple[np.ndarray, np.ndarray, np.ndarray]
+    weights: Differences
+    volume: tuple[np.ndarray, ...]
+    density: tuple[np.ndarray, ...]
 
 
 class System(NamedTuple):
@@ -93,18 +92,23 @@ def _row(row: int, rates: Vector, down: float, up: float) -> Vector:
 
 @inline
 def _gather_past(cell: int, past: Past, system: System) -> None:
+    """It leaves in `falling` the forecast of F at the lower edge."""
     a, b, c = past.density[0][cell], past.density[1][cell], past.density[2][cell]
     known = system.known[cell]
     for node in range(len(known)):
         levels = load(a, node), load(b, node), load(c, node)
         volumes = past.volume[0][node], past.volume[1][node], past.volume[2][node]
-        store(known, node, combine(times(scaled(-1.0, past.before), volumes), levels))
-        store(system.forecast, node, combine(past.forecast, levels))
+        store(known, node, combine(times(scaled(-1.0, past.weights.before), volumes), levels))
+        store(system.forecast, node, combine(past.weights.along_line, levels))
+        system.falling[cell, node] = dot(BOTTOM, combine(past.weights.along_parabola, levels))
 
 
 @inline
 def _couple_nodes(cell: int, mesh: Mesh, volumes: Volumes, cells: Cells, system: System) -> None:
-    """Where the flux must lean upwind, the forecast's smoothed slope takes the excess back."""
+    """Where the flux must lean upwind, the forecast's smoothed slope takes the excess back.
+
+    A forecast of higher order than a line would be unstable here.
+    """
     inward, outward, known = system.inward[cell], system.outward[cell], system.known[cell]
     forecast, slope, faces = system.forecast, system.slope, len(volumes.gap)
     for face in range(faces):
@@ -146,7 +150,7 @@ def _factorise(cell: int, now: float, volumes: Volumes, cells: Cells, system: Sy
         down = max(-_rate(gain, exposure, losses, 3), 0.0)
         up = max(_rate(gain, exposure, losses, 4), 0.0)
         leaving[node, 0], leaving[node, 1] = down, up
-        system.falling[cell, node] = down * dot(BOTTOM, load(system.forecast, node))
+        system.falling[cell, node] *= down
         down, up, storing = down * per_width, up * per_width, now * volumes.volume[node]
         own = (
             plus(_row(0, rates, down, up), passed[0]),
@@ -167,4 +171,4 @@ def assemble(
 ) -> None:
     _gather_past(cell, past, system)
     _couple_nodes(cell, mesh, volumes, cells, system)
-    _factorise(cell, past.now, volumes, cells, system)
+    _factorise(cell, past.weights.now, volumes, cells, system)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .blocks import Vector
+
 ORDER = 3
 # A level is passed over if it precedes the next by less than this share of the step.
 _LEAST_SPACING = 0.3
@@ -20,11 +22,22 @@ class Level(NamedTuple):
 
 
 class Differences(NamedTuple):
-    """dy/dt = now × y + Σ before × y of the levels, and Σ forecast × y of the levels is about y."""
+    """dy/dt = now × y + Σ before × y of the levels. The other weights extrapolate to y."""
 
     now: float
-    before: tuple[float, ...]
-    forecast: tuple[float, ...]
+    before: Vector
+    along_line: Vector
+    along_parabola: Vector
+
+
+def _extrapolation(ages: dict[int, float]) -> Vector:
+    """Lagrange's weights, by level."""
+    weights = [0.0] * ORDER
+    for index, age in ages.items():
+        weights[index] = math.prod(
+            [other / (other - age) for other in ages.values() if other != age], start=1.0
+        )
+    return weights[0], weights[1], weights[2]
 
 
 def differences(levels: Sequence[Level], time: float, injected: float) -> Differences:
@@ -33,12 +46,8 @@ def differences(levels: Sequence[Level], time: float, injected: float) -> Differ
     for index, level in enumerate(levels):
         if time - level.time - max(ages.values()) > _LEAST_SPACING * step:
             ages[index] = time - level.time
-    before, forecast = [0.0] * ORDER, [0.0] * ORDER
-    for index, age in ages.items():
-        before[index] = -math.prod(a / (a - age) for a in ages.values() if a != age) / age
-    forecast[0] = 1.0
-    for index, age in list(ages.items())[1:2]:
-        forecast[0], forecast[index] = age / (age - step), step / (step - age)
+    parabola, line = _extrapolation(ages), _extrapolation(dict(list(ages.items())[:2]))
+    before = [-weight / ages.get(index, step) for index, weight in enumerate(parabola)]
 
     # Where injection falls abruptly, a high order would make it negative.
     added = [injected - float(level.injected[0]) for level in levels]
@@ -47,4 +56,4 @@ def differences(levels: Sequence[Level], time: float, injected: float) -> Differ
         kept = mean / 2 / (mean - rate)
         before = [kept * each for each in before]
         before[0] -= (1 - kept) / step
-    return Differences(-sum(before), tuple(before), tuple(forecast))
+    return Differences(-sum(before), (before[0], before[1], before[2]), line, parabola)

@@ -28,9 +28,9 @@ AGE_SHARE, INJECTION_SHARE = 0.04, 0.01
 SPEED_SHARE = 0.03
 # Cells shrink no further than at this step_scale, where they take a gigabyte.
 FINEST_SCALE = 0.1
-# Test particles need no diffusion length resolved that the flow crosses in this share of the time
-# that they take to reach the cut-off.
-BRIEF = 1e-5
+# Without feedback, a diffusion length need not be resolved if it is less than these shares of the
+# distance that the shock has run, and of the length at a cut-off from losses or escape.
+OF_RUN, OF_CUTOFF = 1e-5, 2e-3
 # A planar shock's mesh grows with time, and a restart may extend that.
 _EXTENSION = 30
 _TIMES_TRIED = 12
@@ -84,8 +84,9 @@ def _lengths(
     synchrotron, _, uniform = loss_rates(config.losses, law.species, energy)
     age = max(shocks.time, min(t for t in config.time.outputs if t > start)) - start
     available = 1 / (1 / age + synchrotron * strongest**2 + uniform)
-    at_cutoff = np.maximum(available, (kappas[UPSTREAM] + kappas[AMBIENT_SHELL]) / speed**2).min()
-    brief = 0.0 if feedback else BRIEF * min(speed * at_cutoff, geometry.escape_distance(shocks))
+    at_cutoff = np.maximum(speed * available, sum(kappas) / speed).min()
+    brief = min(OF_RUN * speed * age, OF_CUTOFF * min(at_cutoff, geometry.escape_distance(shocks)))
+    brief *= not feedback
     nearest = min(map(abs, config.output.distances), default=math.inf)
 
     def length(kappa: float, flow: float) -> float:

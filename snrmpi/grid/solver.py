@@ -12,7 +12,7 @@ from .assembly import Past, make_system
 from .history import ORDER, Level, differences
 from .momentum import make_cells, make_moments
 from .sampling import GROWTH, WIDTH, Sample, Sampler
-from .step import Balance, Injection, take_step
+from .step import Balance, Injection, Problem, take_step
 from .volumes import make_volumes, measure
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Solver:
         self.volumes = make_volumes(len(self.mesh.place))
         self._shape = len(edges) - 1, len(self.volumes.volume), 3
         self._system = make_system(*self._shape[:2])
-        self._balance = Balance(*np.zeros((3, len(edges))))
+        self._balance = Balance(*np.zeros((2, len(edges))))
         self._spare = np.zeros(self._shape)
         self._sites = self.mesh.shock_nodes
         self._endless = slice((AMBIENT_SHELL if self.mesh.is_planar else UPSTREAM) + 1)
@@ -67,12 +67,12 @@ class Solver:
 
     def _step(self, time: float, sample: Sample) -> None:
         total, widths = float(sample.injected[0]), sample.frames[:, WIDTH]
-        now, before, forecast = differences(self.levels, time, total)
+        weights = differences(self.levels, time, total)
         levels = (self.levels * ORDER)[:ORDER]
         _, injected, old_widths, volumes, densities = zip(*levels, strict=True)
 
         def rate(value: np.ndarray, old: tuple[np.ndarray, ...]) -> np.ndarray:
-            return (np.array(before)[:, None] * (np.array(old) - value)).sum(axis=0)
+            return (np.array(weights.before)[:, None] * (np.array(old) - value)).sum(axis=0)
 
         frames = sample.frames.copy()
         frames[self._endless, GROWTH] = rate(widths, old_widths)[self._endless]
@@ -81,8 +81,11 @@ class Solver:
         weight, forward, reverse = rate(sample.injected, injected).clip(0.0).tolist()
         share = reverse / (forward + reverse) if reverse else 0.0
         injection = Injection(self._sites, ((1 - share) * weight, share * weight))
-        past = Past(now, before, forecast, volumes, densities)  # type: ignore[arg-type]
-        problem, density = (self.mesh, self.volumes, self.cells, past, injection), self._spare
+        past = Past(weights, volumes, densities)
+        problem, density = (
+            Problem(self.mesh, self.volumes, self.cells, past, injection),
+            self._spare,
+        )
         self.filled, work = take_step(problem, self.filled, self._system, self._balance, density)
         if work < 0:
             raise RuntimeError(f"the grid's gains and losses found no balance at {time:.4g} s")
