@@ -29,9 +29,9 @@ job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
 terminated=no
 trap 'terminated=yes' TERM
 
-# If one rank dies, --wait ends the others. --kill-on-bad-exit would do so too, but it kills
-# ranks that are about to exit with 75, and so hides that status.
-srun --mpi="$mpi" --wait=60 --kill-on-bad-exit=0 \
+# If one rank dies, --wait ends the others, in time to requeue even a job of one minute.
+# --kill-on-bad-exit would kill ranks that are about to exit with 75, and so hide that status.
+srun --mpi="$mpi" --wait=20 --kill-on-bad-exit=0 \
   python -m snrmpi.sweep --index "$SLURM_ARRAY_TASK_ID" "$@"
 status=$?
 

@@ -68,7 +68,7 @@ class Recorder:
     ) -> None:
         config = start.config
         self.stopwatch = Stopwatch()
-        self.writer = choose_writer(comm, folder.has_locks, config.checkpoint.writer)
+        self.writer = choose_writer(comm, folder, config.checkpoint.writer)
         self._folder, self._comm, self._started, self._warn = folder, comm, started, warn
         self._input = ""
         if comm.is_root:
@@ -81,7 +81,7 @@ class Recorder:
         self._record_bytes = 0
         self._results_due = False
         self._results_time = _WriteTime()
-        writers = 1 if config.checkpoint.writer == "one_rank" else min(comm.size, _USEFUL_WRITERS)
+        writers = 1 if self.writer.is_rank_0_alone else min(comm.size, _USEFUL_WRITERS)
         self._checkpoint_time = _WriteTime(
             GROWTH_BY_SPLITTING * self._sizes.particles / (_BYTES_PER_SECOND_AND_WRITER * writers)
         )

@@ -127,9 +127,9 @@ def save_checkpoint(
         offsets = comm.broadcast(offsets)
         shares = [Share(name, offsets[name], mine) for name, (_, mine) in placed.items()]
         # A rank that cannot see the file must say so before the others start without it.
-        step(lambda: partial.open("r+b").close())
+        step(lambda: partial.open("r+b").close(), root_only=writer.is_rank_0_alone)
         step(lambda: writer.write(comm, partial, shares))
-        step(lambda: _confirm(partial, shares, writer, durable))
+        step(lambda: _confirm(partial, shares, writer, durable), root_only=writer.is_rank_0_alone)
         step(lambda: _publish(partial, folder), root_only=True)
     finally:
         if comm.is_root:
@@ -163,13 +163,15 @@ def _read_segments(
         yield records
 
 
-def _load_population(comm: Communicator, path: Path, header: Header, species: str) -> Population:
-    """Each rank reads a segment in turn and deals it out to all, so that the load is even."""
+def _load_population(
+    comm: Communicator, path: Path, header: Header, species: str, readers: int
+) -> Population:
+    """The first ranks each read a segment in turn and deal it out to all, so the load is even."""
     population = Population()
     total, nothing = len(header.segments[species]), np.empty(0, PARTICLE)
-    mine = range(comm.rank, total, comm.size)
+    mine = range(comm.rank, total if comm.rank < readers else 0, readers)
     segments = _read_segments(path, header, species, mine)
-    for turn in range(-(-total // comm.size)):
+    for turn in range(-(-total // readers)):
         records = comm.together(lambda: next(segments, nothing))
         # The shift spreads the remainders over the ranks.
         shift = (comm.rank + turn) % comm.size
@@ -188,5 +190,9 @@ def load_checkpoint(comm: Communicator, path: Path) -> RunState:
         return replace(header, shared={k: v for k, v in header.shared.items() if k not in records})
 
     header = comm.on_root(read)
-    particles = {name: _load_population(comm, path, header, name) for name in header.segments}
+    # The file may lie on the first node's own disk.
+    readers = 1 if comm.max(not os.path.exists(path)) else comm.size
+    particles = {
+        name: _load_population(comm, path, header, name, readers) for name in header.segments
+    }
     return RunState(header.epoch, header.time, header.shared | records, particles)

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..parallel import Communicator, solo
 from ..state import PARTICLE
 from .checkpoint_layout import LIBRARY_FORMAT
+from .folder import RunFolder
 
 
 class Share(NamedTuple):
@@ -41,9 +42,13 @@ class Writer(NamedTuple):
     uses_mpi_io: bool
 
     @property
+    def is_rank_0_alone(self) -> bool:
+        return self.write is _write_on_rank_0
+
+    @property
     def advice_on_loss(self) -> str:
         advice = "not all was written; is the disk or the quota full?"
-        if self.write is _write_on_rank_0:
+        if self.is_rank_0_alone:
             return advice
         safer = "plain" if self.uses_mpi_io else "one_rank"
         return f"{advice} If not, and there are several ranks, try --set checkpoint.writer={safer}"
@@ -130,15 +135,24 @@ WRITERS = {
 }
 
 
-def _choose(wanted: str, ranks: int, has_locks: bool) -> str:
+def _choose(wanted: str, ranks: int, folder: RunFolder, is_shared: bool) -> str:
     import h5py
 
     # One rank may have no MPI at all, and the input of a cluster's run must still work there.
     if ranks == 1:
         return "plain"
+    if not is_shared:
+        if wanted in ("auto", "one_rank"):
+            return "one_rank"
+        raise InputError(
+            f"checkpoint.writer = {wanted}: not all ranks see the folder {folder.path}; "
+            "choose one_rank, or a folder that the nodes share"
+        )
     # MPI-IO takes locks on network file systems, and aborts the job if it gets none.
+    if wanted == "auto" and not folder.has_locks:
+        return "plain"
     if wanted == "auto":
-        return "plain" if not has_locks else "parallel_hdf5" if h5py.get_config().mpi else "mpi_io"
+        return "parallel_hdf5" if h5py.get_config().mpi else "mpi_io"
     if wanted == "parallel_hdf5" and not h5py.get_config().mpi:
         raise InputError(
             "checkpoint.writer = parallel_hdf5: this h5py was built without MPI; "
@@ -147,6 +161,7 @@ def _choose(wanted: str, ranks: int, has_locks: bool) -> str:
     return wanted
 
 
-def choose_writer(comm: Communicator, has_locks: bool, wanted: str = "auto") -> Writer:
-    """Collective. Raises InputError if the writer that is wanted is not to be had."""
-    return WRITERS[comm.on_root(lambda: _choose(wanted, comm.size, has_locks))]
+def choose_writer(comm: Communicator, folder: RunFolder, wanted: str) -> Writer:
+    """Collective, for a signed folder. Raises InputError if that writer cannot work here."""
+    is_shared = folder.is_seen_by_all(comm)
+    return WRITERS[comm.on_root(lambda: _choose(wanted, comm.size, folder, is_shared))]

@@ -1,4 +1,4 @@
-"""A run's folder, and one job's claim on it. For rank 0 alone."""
+"""A run's folder, and one job's claim on it. Only rank 0 acts on it."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError, RunError
+from ..parallel import Communicator
 from .atomic import remove_partials, writing
 from .format import CHECKPOINT, DAMAGED_CHECKPOINT, PREVIOUS_CHECKPOINT, RESULTS
 
@@ -98,6 +99,11 @@ class RunFolder:
             self._owner_file.write_text(self._signature)
             for name in RUN_FILES:
                 remove_partials(self.path / name)
+
+    def is_seen_by_all(self, comm: Communicator) -> bool:
+        """Collective, after signing. False for a folder on the first node's own disk."""
+        signature = comm.broadcast(self._signature)
+        return not comm.max(self._owner() != signature)
 
     def require_signed(self) -> None:
         owner = self._owner()

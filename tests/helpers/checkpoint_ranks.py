@@ -39,9 +39,11 @@ def save(comm, path, state, has_locks=True, wanted="auto"):
     from snrmpi.storage.checkpoint_writers import choose_writer
     from snrmpi.storage.folder import RunFolder
 
-    folder, writer = RunFolder(path), choose_writer(comm, has_locks, wanted)
+    folder = RunFolder(path)
     with ExitStack() as cleanup:
         comm.on_root(lambda: (folder.lock(cleanup), folder.sign()))
+        folder.has_locks = has_locks
+        writer = choose_writer(comm, folder, wanted)
         save_checkpoint(comm, folder, writer, "name: µ", state, durable=True)
     return writer.name
 
@@ -54,7 +56,7 @@ def load_and_compare(comm, path, count):
     state, expected = load_checkpoint(comm, path), made_up_state(count)
     if not comm.is_root:
         del expected.shared["ledger/maps"]
-    header = read_header(path, with_shared=False)
+    header = comm.on_root(lambda: read_header(path, with_shared=False))
     assert (header.input, state.epoch, state.time) == ("name: µ", expected.epoch, expected.time)
     assert state.shared.keys() == expected.shared.keys()
     for name, values in expected.shared.items():

@@ -50,6 +50,17 @@ def test_the_user_chooses_the_writer(tmp_path, wanted):
     load_and_compare(solo(), tmp_path / "checkpoint.h5", 100)
 
 
+def test_a_folder_that_only_rank_0_sees_is_written_and_read_by_it(tmp_path):
+    own_disks = [*launcher(3), "sh", "-c", 'cd "$0/${PMI_RANK:-$PMIX_RANK}" && exec "$@"', tmp_path]
+    for rank in "012":
+        (tmp_path / rank).mkdir()
+    assert "rank 0 alone" in run_python(SCRIPT, "save", "run", 100, prefix=own_disks).stdout
+    shares = json.loads(run_python(SCRIPT, "load", "run", 100, prefix=own_disks).stdout)
+    assert max(shares) - min(shares) <= 4
+    refused = run_python(SCRIPT, "save", "run", 1, "mpi_io", prefix=own_disks, status=2)
+    assert "not all ranks see" in refused.stderr
+
+
 @pytest.mark.skipif(h5py.get_config().mpi, reason="this h5py has the driver")
 def test_a_writer_that_is_not_installed_is_refused(tmp_path):
     done = run_python(SCRIPT, "save", tmp_path, 1, "parallel_hdf5", ranks=2, status=2)

@@ -41,6 +41,14 @@ def test_arguments_are_passed_on_and_only_a_resumable_job_is_requeued(
     assert (ended, lines[-len(expected) :]) == (status, expected)
 
 
+def test_ranks_that_wait_for_a_dead_one_are_ended_well_before_the_time_limit(
+    tmp_path, template, job
+):
+    """USR1 can kill one rank as it starts, when a minute is left. The others wait in MPI_Init."""
+    (wait,) = (line for line in submit(tmp_path, template, "exit 0")[1] if "--wait=" in line)
+    assert 0 < int(wait.removeprefix("--wait=")) <= 30
+
+
 @pytest.mark.parametrize(("reason", "requeued"), [("TimeLimit", True), ("None", False)])
 def test_a_job_that_overruns_its_limit_is_requeued_and_a_cancelled_one_is_not(
     tmp_path, template, job, reason, requeued
