@@ -15,6 +15,7 @@ from pathlib import Path
 
 from astropy.table import Table
 
+from snrmpi.storage.heartbeat import LOST_AFTER
 from tests.helpers.processes import Job, assert_same_bits, find_mpirun
 from tests.helpers.small_runs import DISTURBED, SMALL
 
@@ -62,10 +63,11 @@ class Trials:
     def require_same_bits(self, name: str) -> None:
         assert_same_bits(*(self.hosts.view(self.shared / each) for each in (name, "alone")))
 
-    def resume(self, ranks: Sequence[int], name: str) -> None:
+    def resume(self, ranks: Sequence[int], name: str) -> str:
         said = self.run(ranks, *RUN, *INPUT, "--output", self.shared / name, "--restart")
         assert "Restarting from" in said, said
         self.require_same_bits(name)
+        return said
 
     def cold_cache(self) -> Result:
         said = self.run([2, 1, 1], *RUN, *INPUT, "--output", self.shared / "cold")
@@ -92,7 +94,7 @@ class Trials:
         self.resume([1, 2, 1], writer)
         return (
             f"{number.name} to mpirun, with the writer {writer}",
-            "a second job is refused meanwhile; status 75; a restart on 4 ranks gives the same bits",
+            "a second job is refused; status 75; a restart on 4 ranks gives the same bits",
         )
 
     def unshared_folder(self) -> Result:
@@ -100,7 +102,7 @@ class Trials:
         stopping = (DISTURBED, "snrmpi.commands.run", 2, "SIGUSR1")
         assert "by rank 0 alone" in self.run([1, 1, 1], *stopping, *options, status=75)
         assert "Restarting from" in self.run([1, 2, 1], *RUN, *options, "--restart")
-        copy = ["cp", "-r", self.hosts.local / "run", self.shared / "unshared"]
+        copy = ["cp", "-r", str(self.hosts.local / "run"), str(self.shared / "unshared")]
         subprocess.run([*self.hosts.on(self.hosts.names[0]), *copy], check=True)
         self.require_same_bits("unshared")
         return (
@@ -138,7 +140,7 @@ class Trials:
     def lose(self, rank: int) -> Result:
         name = f"lost-{rank}"
         options = (*INPUT, "--output", self.shared / name)
-        held = (*_waiting("commands.run", 1), *options, "--set=checkpoint.every=0 s")
+        held = (*_waiting("commands.run", rank), *options, "--set=checkpoint.every=0 s")
         with self.start([1, 1, 1], *held) as job:
             assert "waiting\n" in job.stdout
             self.hosts.lose(self.hosts.names[rank])
@@ -146,14 +148,12 @@ class Trials:
                 job.communicate(timeout=20)
                 ending = f"mpirun ends with status {job.returncode}"
             except subprocess.TimeoutExpired:
-                ending = "the job hangs, and is killed"
-        began = time.monotonic()
-        self.resume([2, 1], name)
-        return (
-            f"The host of rank {rank} is lost",
-            f"{ending}; a restart on two hosts gives the same bits, "
-            f"in {time.monotonic() - began:.0f} s",
-        )
+                ending = "mpirun has not noticed after 20 s, and is killed"
+        if rank == 0:
+            time.sleep(LOST_AFTER - 15)
+        if "its host seems lost" in self.resume([2, 1], name):
+            ending += "; the file server keeps the lock, and the next job takes it over"
+        return f"The host of rank {rank} is lost", f"{ending}; a restart gives the same bits"
 
     def all(self) -> Iterator[Result]:
         yield self.cold_cache()
@@ -174,16 +174,14 @@ def main() -> None:
         help="keep the runs and the kernel cache on MooseFS; by default the runs are on this "
         "machine's disk, and each host has a cache of its own",
     )
-    parser.add_argument("--cache", type=Path, help="a warm kernel cache, to save the compiling")
     arguments = parser.parse_args()
     with cluster(HOSTS) as hosts:
         if arguments.moosefs:
             hosts.mount_moosefs()
-        cold = (hosts.shared if arguments.moosefs else hosts.local) / "cache"
+        cache = (hosts.shared if arguments.moosefs else hosts.local) / "cache"
         title = f"Several hosts, on {'MooseFS' if arguments.moosefs else 'one disk'}"
-        rows = Trials(hosts, arguments.cache or cold).all()
         table(title, ["trial", "result"], [])
-        for row in rows:
+        for row in Trials(hosts, cache).all():
             print("|", " | ".join(row), "|", flush=True)
 
 

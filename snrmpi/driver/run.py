@@ -38,7 +38,8 @@ def run(
     comm.together(jit.require_compiler)
     folder = RunFolder(request.folder)
     with ExitStack() as cleanup:
-        comm.on_root(lambda: folder.lock(until=cleanup))
+        if warning := comm.on_root(lambda: folder.lock(until=cleanup)):
+            log.warn(warning)
         folder.has_locks = comm.broadcast(folder.has_locks)
         if not folder.has_locks:
             log.warn(

@@ -14,6 +14,7 @@ from ..errors import InputError, RunError
 from ..parallel import Communicator
 from .atomic import remove_partials, writing
 from .format import CHECKPOINT, DAMAGED_CHECKPOINT, PREVIOUS_CHECKPOINT, RESULTS
+from .heartbeat import LOST_AFTER, beating, silence_of_other_host
 
 # In the order of deleting: a kill half way must not leave an older checkpoint as the newest.
 RUN_FILES = (DAMAGED_CHECKPOINT, PREVIOUS_CHECKPOINT, CHECKPOINT, RESULTS)
@@ -54,8 +55,9 @@ def make_folder(path: Path) -> None:
 
 
 class RunFolder:
-    """A lock keeps a second job out. Where locks are missing, or hold only within a node, the
-    job that came later signs the folder, and the earlier one finds that before it writes."""
+    """A lock keeps a second job out. Where locks are missing, or hold only within a node, or
+    the holder was wrongly taken for lost, the job that came later signs the folder, and the
+    earlier one finds that before it writes."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -69,21 +71,39 @@ class RunFolder:
         except OSError:
             return None
 
-    def lock(self, until: ExitStack) -> None:
-        """Make the folder and keep other jobs out. Changes nothing of a run that is in it."""
+    def lock(self, until: ExitStack) -> str:
+        """Make the folder and keep other jobs out. Changes nothing of a run that is in it.
+
+        Returns a warning if the folder was taken from a job whose host was lost.
+        """
         make_folder(self.path)
+        lock, pulse, warning = self.path / ".lock", self.path / ".alive", ""
         try:
-            self.has_locks = until.enter_context(locked(self.path / ".lock", _LOCK_PATIENCE))
+            try:
+                self.has_locks = until.enter_context(locked(lock, _LOCK_PATIENCE))
+            except TimeoutError:
+                silence = silence_of_other_host(pulse, clock=lock)
+                if silence is None or silence < LOST_AFTER:
+                    raise
+                warning = (
+                    f"taking {self.path} over from a job ({self._owner() or 'just started'}) that "
+                    f"has given no sign of life for {silence:.0f} s; its host seems lost."
+                )
+                lock.unlink(missing_ok=True)
+                self.has_locks = until.enter_context(locked(lock, _LOCK_PATIENCE))
         except TimeoutError:
             raise InputError(
                 f"{self.path} is in use by another job ({self._owner() or 'just started'}). "
-                "Wait for it to end, or choose another folder with --output."
+                "Wait for it to end, or choose another folder with --output. If its host was "
+                f"lost, try again in {LOST_AFTER:.0f} s."
             ) from None
         except OSError as error:
             raise InputError(
                 f"cannot write to {self.path}: {error.strerror}. Choose another with --output."
             ) from None
         until.callback(self._unsign)
+        until.enter_context(beating(pulse))
+        return warning
 
     def _unsign(self) -> None:
         if self._owner() == self._signature:
