@@ -45,10 +45,12 @@ class Solver:
 
     def advance(self, medium: Medium, steps: int) -> None:
         if not self.levels:
-            first = self._sampler.at(medium, 0)
-            volume, density = np.zeros(self._shape[1]), np.zeros(self._shape)
-            widths = first.frames[:, WIDTH]
-            self.levels = [Level(medium.start.time, first.injected, widths, volume, density)]
+            # An empty past. To start at a lower order would give the first particles a head start.
+            first, volume = self._sampler.at(medium, 0), np.zeros(self._shape[1])
+            for back in range(ORDER):
+                time = medium.start.time - back * medium.duration / steps
+                widths, density = first.frames[:, WIDTH], np.zeros(self._shape)
+                self.levels.append(Level(time, first.injected, widths, volume, density))
         for time, sample in self._sampler.through(medium, steps):
             self._step(time, sample)
 
@@ -68,8 +70,7 @@ class Solver:
     def _step(self, time: float, sample: Sample) -> None:
         total, widths = float(sample.injected[0]), sample.frames[:, WIDTH]
         weights = differences(self.levels, time, total)
-        levels = (self.levels * ORDER)[:ORDER]
-        _, injected, old_widths, volumes, densities = zip(*levels, strict=True)
+        _, injected, old_widths, volumes, densities = zip(*self.levels, strict=True)
 
         def rate(value: np.ndarray, old: tuple[np.ndarray, ...]) -> np.ndarray:
             return (np.array(weights.before)[:, None] * (np.array(old) - value)).sum(axis=0)
@@ -93,4 +94,4 @@ class Solver:
         self.levels.insert(
             0, Level(time, sample.injected, widths, self.volumes.volume.copy(), density)
         )
-        self._spare = self.levels.pop().density if self.levels[ORDER:] else np.zeros(self._shape)
+        self._spare = self.levels.pop().density
