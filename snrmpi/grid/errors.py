@@ -1,21 +1,41 @@
-"""The estimate of a spectrum's discretisation error."""
+"""The estimate of the spectra's discretisation errors."""
 
 import numpy as np
 
+# Halving the resolution changes a result by three times its error at second order, but only by
+# the error itself where the flow has jumps that the hydro captures.
+SAFETY = 1.5
+# Errors of several causes can cancel in the difference. This share remains, at a step_scale of 1.
+LEAST = 5e-4
+REACH = 0.15  # decades
 
-def discretisation_error(fine: np.ndarray, coarse: np.ndarray, reach: int) -> np.ndarray:
-    """From the same spectra on cells and steps twice as large. Energy is the last axis.
 
-    At second order the two differ by three times the error. But their difference passes through
-    zero where the error does not, so each bin also takes that of its neighbours within `reach`:
-    as a share or as an amount, whichever is less.
+def discretisation_errors(
+    fine: dict[str, np.ndarray], coarse: dict[str, np.ndarray], bins_per_decade: int, scale: float
+) -> dict[str, np.ndarray]:
+    """For each spectrum among the datasets. It is 100% if `coarse` is empty."""
+    reach, errors = max(round(REACH * bins_per_decade), 1), {}
+    for name, values in fine.items():
+        if name.endswith("spectrum") and not name.startswith("batch_"):
+            error = values
+            if coarse:
+                change = _envelope(abs(values - coarse[name]), values, reach)
+                error = SAFETY * change + LEAST * scale**2 * values
+            errors[f"{name}_error"] = error
+    return errors
+
+
+def _envelope(difference: np.ndarray, values: np.ndarray, reach: int) -> np.ndarray:
+    """A difference passes through zero where the error does not, so bins borrow their neighbours'.
+
+    They take it as a share or as an amount, whichever is less. Energy is the last axis.
     """
-    difference = abs(fine - coarse)
-    share = np.divide(difference, fine, out=np.zeros_like(fine), where=fine > 0)
-    error = difference.copy()
+    share = np.divide(difference, values, out=np.full_like(values, 1e300), where=values > 1e-200)
+    envelope = difference.copy()
     for shift in range(1, reach + 1):
         lower, upper = np.s_[..., :-shift], np.s_[..., shift:]
         for own, other in ((lower, upper), (upper, lower)):
-            borrowed = np.minimum(share[other] * fine[own], difference[other])
-            error[own] = np.maximum(error[own], borrowed)
-    return error
+            with np.errstate(over="ignore"):
+                borrowed = np.minimum(share[other] * values[own], difference[other])
+            envelope[own] = np.maximum(envelope[own], borrowed)
+    return envelope

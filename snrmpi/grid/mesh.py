@@ -66,16 +66,16 @@ def _further_cells(geometry: Geometry, region: int) -> Callable[[np.ndarray], np
     return lambda f: EVEN * f - NEAR_CONTACT * np.log1p(-f / (1 + CONTACT_LAYER))
 
 
-def spacing(geometry: Geometry, region: int, finest: float, scale: float) -> np.ndarray:
+def _spacing(geometry: Geometry, region: int, finest: float, scale: float) -> np.ndarray:
     """A region's points, from 0 to 1. Cells are even within about `finest` of the shock.
 
     A smaller `finest` adds cells at the shock and all but leaves the others in place, so that
-    results are smooth in the input. Every second point makes a mesh with cells twice as wide.
+    results are smooth in the input.
     """
     further = _further_cells(geometry, region)
     others = float(further(np.ones(1))[0])
     wanted = others + NEAR_SHOCK * math.log1p(1 / min(finest, _COARSEST_START))
-    cells = 2 * math.ceil(wanted / (2 * scale))
+    cells = math.ceil(wanted / scale)
     even = 1 / math.expm1((cells * scale - others) / NEAR_SHOCK)
     target = np.arange(2 * cells + 1) * (scale / 2)
     low, high = np.zeros_like(target), np.full_like(target, math.log1p(1 / even))
@@ -86,9 +86,10 @@ def spacing(geometry: Geometry, region: int, finest: float, scale: float) -> np.
     return np.append(even * np.expm1(low[:-1]), 1.0)
 
 
-def make_mesh(geometry: Geometry, spacings: Sequence[np.ndarray]) -> Mesh:
+def make_mesh(geometry: Geometry, finest: Sequence[float], scale: float) -> Mesh:
     fractions, places, downstream, sharpened = [], [], [], []
-    for region, points in enumerate(spacings):
+    for region, start in enumerate(finest):
+        points = _spacing(geometry, region, start, scale)
         inward = slice(None, None, -1 if region in (UPSTREAM, EJECTA_SHELL) else 1)
         fractions.append(points[inward])
         places.append(((points[1::2] - points[:-1:2]) / np.diff(points[::2]))[inward])

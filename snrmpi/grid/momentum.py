@@ -43,11 +43,11 @@ def basis_slope(place: np.ndarray) -> np.ndarray:
 
 
 def cell_edges(bins: Bins, injection_energy: float, scale: float) -> np.ndarray:
-    """Every second edge makes cells of twice the width. Of both, the end cells lie off the bins."""
+    """The end cells lie off the bins."""
     width = scale * math.log(10) / CELLS_PER_DECADE
     depth = math.log1p(WIDENING * max(bins.origin / bins.per_u, MARGIN)) / WIDENING
     height = max(bins.top + MARGIN, math.log(HIGHEST_ENERGY / injection_energy))
-    below, above = (2 * math.ceil(span / (2 * width) + 1) for span in (depth, height))
+    below, above = (math.ceil(span / width) + 1 for span in (depth, height))
     cooled = -np.expm1(WIDENING * width * np.arange(below, 0, -1)) / WIDENING
     return np.append(cooled, width * np.arange(above + 1))
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ..config import Config
 
 # The longest step: over a remnant's age, and over the time of injection up to the next output.
-AGE_SHARE, INJECTION_SHARE = 0.04, 0.01
+AGE_SHARE, INJECTION_SHARE = 0.04, 1 / 150
 # The largest change of the shock's speed in a step, as far as the snapshots resolve it.
 SPEED_SHARE = 0.03
 # Cells shrink no further than at this step_scale, where they take a gigabyte.
@@ -36,10 +36,16 @@ _EXTENSION = 30
 _TIMES_TRIED = 12
 
 
+def cell_scale(step_scale: float) -> float:
+    return max(step_scale, FINEST_SCALE)
+
+
 def steps_in(medium: Medium, start: float, scale: float) -> int:
     """In an epoch: one, or an even number. `start` is that of the injection."""
     steps = medium.duration / (INJECTION_SHARE * (medium.next_output - start))
     if not medium.geometry.planar:
+        # Once the shock has slowed, the cut-off hardly moves.
+        steps *= math.sqrt(start / medium.next_output)
         speeds = [snapshot.shocks.forward_speed for snapshot in medium.snapshots]
         change = sum(abs(a - b) / max(a, b) for a, b in itertools.pairwise(speeds))
         abrupt = min(change / SPEED_SHARE, scale * (len(speeds) - 1))

@@ -1,7 +1,4 @@
-"""One species on the grid. Every rank computes all of it.
-
-A second solver, with cells and steps twice as large, runs beside the first and gives the errors.
-"""
+"""One species on the grid. Every rank computes all of it."""
 
 from __future__ import annotations
 
@@ -21,84 +18,86 @@ from ..medium.geometry import Geometry
 from ..medium.losses import loss_rates
 from ..state import Population, under, within
 from ..stopwatch import Stopwatch
-from . import spectra
+from . import moments
 from .binning import EnergyBinning
-from .errors import discretisation_error
-from .mesh import make_mesh, spacing
+from .mesh import make_mesh
 from .momentum import cell_edges
-from .resolution import FINEST_SCALE, finest_fractions, steps_in
+from .resolution import cell_scale, finest_fractions, steps_in
 from .sampling import Sampler
 from .solver import Solver
+from .spectra import Spectra
 
 if TYPE_CHECKING:
     from ..config import Config, Species
-    from ..parallel import Communicator
 
-_STRIDES = {"fine": 1, "coarse": 2}
+_BATCHED = "spectrum", "shock_spectrum", "escaped_spectrum"
 
 
 class GridCosmicRays:
+    """Its datasets lack the errors, which come from a second run at half the resolution."""
+
     def __init__(
         self,
         config: Config,
         species: Species,
         source: Source,
         plan: Sequence[Shocks],
-        stored: SpeciesState,
-        comm: Communicator,
+        stored: dict[str, np.ndarray],
         stopwatch: Stopwatch,
     ) -> None:
         self._output, self._source, self._stopwatch = config.output, source, stopwatch
         self._start, self._scale = config.particles.injection.start, config.transport.step_scale
         geometry, law = Geometry(config), DiffusionLaw.of(config, species)
-        self._bins, scale = make_bins(config, law.injection_energy), max(self._scale, FINEST_SCALE)
-        self._finest = stored.shared.get("finest", np.zeros(0))
-        if not len(self._finest):
-            self._finest = finest_fractions(config, geometry, law, plan)
-        self._power = float(stored.shared.get("radiated_power", 0.0))
-        points = [spacing(geometry, *each, scale) for each in enumerate(self._finest.tolist())]
+        self._bins, scale = make_bins(config, law.injection_energy), cell_scale(self._scale)
+        if "finest" not in stored:
+            stored = {
+                "finest": finest_fractions(config, geometry, law, plan),
+                "power": np.zeros(()),
+            }
+        self._finest, self._power = stored["finest"], float(stored["power"])
+        mesh = make_mesh(geometry, self._finest.tolist(), scale)
         edges = cell_edges(self._bins, law.injection_energy, scale)
         rates = loss_rates(config.losses, species, law.injection_energy * np.exp(edges))
-        self.solvers, self._binnings = {}, {}
-        for name, stride in _STRIDES.items():
-            mesh = make_mesh(geometry, [each[::stride] for each in points])
-            sampler = Sampler(mesh, law, source, self._start, bool(rates.per_density.any()))
-            own = within(name, stored.shared)
-            self.solvers[name] = Solver(sampler, edges[::stride], config.losses, own)
-            self._binnings[name] = EnergyBinning(edges[::stride], self._bins)
+        sampler = Sampler(mesh, law, source, self._start, bool(rates.per_density.any()))
+        self.solver = Solver(sampler, edges, config.losses, within("levels", stored))
+        self._binning = EnergyBinning(edges, self._bins)
 
     def advance(self, medium: Medium) -> Tally:
+        solver, last = self.solver, medium.snapshots[-1]
         if not self._source.weight(medium.end):
-            return self._nothing(medium)
-        steps, (fine, coarse) = steps_in(medium, self._start, self._scale), self.solvers.values()
+            return self._before_injection(medium)
         with self._stopwatch("stepping"):
-            fine.advance(medium, steps)
-            # Where epochs are short, the coarse solver takes two in one step.
-            if steps > 1 or medium.number % 2 or medium.ends_on_output or not coarse.levels:
-                coarse.advance(medium, max(steps // 2, 1))
+            solver.advance(medium, steps_in(medium, self._start, self._scale))
         with self._stopwatch("tallies"):
-            spectrum, last = self._spectra("fine", medium).total[1:-1], medium.snapshots[-1]
+            spectrum = Spectra(solver, self._binning, medium.end.forward_radius).total[1:-1]
             if last.precursor is None:
                 return Tally(spectrum)
-            before, self._power = self._power, spectra.radiated_power(fine)
+            before, self._power = self._power, moments.radiated_power(solver)
             radiated = medium.duration * (before + self._power) / 2
-            return Tally(spectrum, spectra.pressure(fine, last), spectra.budget(fine, radiated))
+            return Tally(spectrum, moments.pressure(solver, last), moments.budget(solver, radiated))
 
     def observe(self, medium: Medium, beyond: Callable[[], Medium]) -> dict[str, np.ndarray]:
         with self._stopwatch("tallies"):
-            found = self._spectra_with_errors(medium)
-        for name in ("spectrum", "shock_spectrum", "escaped_spectrum"):
-            if name in found:
-                found[f"batch_{name}"] = np.tile(found[name] / BATCHES, (BATCHES, 1))
-        return {"injected": np.array(self._source.weight(medium.end)), **found}
+            is_empty = not (medium.duration and self.solver.levels)
+            edges, by_slot = self._empty(medium) if is_empty else self._by_slot(medium)
+        if not medium.geometry.has_escape:
+            del by_slot["escaped_spectrum"]
+        if not self._output.distances:
+            del by_slot["distance_spectrum"]
+        found = {name: values[..., 1:-1] for name, values in by_slot.items()}
+        for name in [name for name in _BATCHED if name in found]:
+            found[f"batch_{name}"] = np.tile(found[name] / BATCHES, (BATCHES, 1))
+        return found | {
+            "injected": np.array(self._source.weight(medium.end)),
+            "outside": by_slot["spectrum"][[0, -1]],
+            "phase_space_radius_edges": edges,
+        }
 
     def state(self) -> SpeciesState:
-        shared = {"finest": self._finest, "radiated_power": np.array(self._power)}
-        for name, solver in self.solvers.items():
-            shared |= under(name, solver.state())
-        return SpeciesState(shared, Population())
+        shared = {"finest": self._finest, "power": np.array(self._power)}
+        return SpeciesState(shared | under("levels", self.solver.state()), Population())
 
-    def _nothing(self, medium: Medium) -> Tally:
+    def _before_injection(self, medium: Medium) -> Tally:
         last, spectrum = medium.snapshots[-1], np.zeros(self._bins.number)
         if last.precursor is None:
             return Tally(spectrum)
@@ -106,36 +105,25 @@ class GridCosmicRays:
         pressure = Pressure(last.shocks.time, 0 * last.precursor.distance, np.zeros(faces))
         return Tally(spectrum, pressure, Budget(0.0, 0.0, 0.0, 0.0))
 
-    def _spectra(self, name: str, medium: Medium) -> spectra.Spectra:
-        return spectra.Spectra(self.solvers[name], self._binnings[name], medium.end.forward_radius)
-
-    def _spectra_with_errors(self, medium: Medium) -> dict[str, np.ndarray]:
-        output, radius, slots = self._output, medium.end.forward_radius, self._bins.number + 2
+    def _by_slot(self, medium: Medium) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """The map's radial edges, and the datasets with the weight off the bins at both ends."""
+        output, radius = self._output, medium.end.forward_radius
+        spectra = Spectra(self.solver, self._binning, radius)
+        edges = radial_edges(output.radial_bins, medium.coordinates(-1), spectra.span)
         thickness = np.abs(output.distances)[:, None] * output.distance_width
-        measures: dict[str, Callable[[spectra.Spectra], np.ndarray]] = {
-            "spectrum": lambda each: each.total,
-            "shock_spectrum": lambda each: each.at_shock,
+        return edges, {
+            "spectrum": spectra.total,
+            "shock_spectrum": spectra.at_shock,
+            "escaped_spectrum": spectra.escaped,
+            "distance_spectrum": spectra.between(layers(output, radius)) / thickness,
+            "phase_space": spectra.in_bins(edges),
         }
-        if medium.geometry.has_escape:
-            measures["escaped_spectrum"] = lambda each: each.escaped
-        if output.distances:
-            measures["distance_spectrum"] = lambda e: e.between(layers(output, radius)) / thickness
 
-        found = {}
-        if not (medium.duration and self.solvers["fine"].levels):
-            edges = radial_edges(output.radial_bins, medium.coordinates(-1), np.full(2, radius))
-            rows, total = np.zeros((output.radial_bins, slots)), np.zeros(slots)
-            for name in measures:
-                shape = (len(thickness),) * (name == "distance_spectrum") + (slots - 2,)
-                found[name], found[f"{name}_error"] = np.zeros((2, *shape))
-        else:
-            fine, coarse = (self._spectra(name, medium) for name in _STRIDES)
-            edges = radial_edges(output.radial_bins, medium.coordinates(-1), fine.span)
-            rows, total = fine.in_bins(edges), fine.total
-            reach = max(round(output.bins_per_decade / 10), 1)
-            for name, measure in measures.items():
-                found[name] = measure(fine)[..., 1:-1]
-                rough = measure(coarse)[..., 1:-1]
-                found[f"{name}_error"] = discretisation_error(found[name], rough, reach)
-        maps = {"phase_space": rows[:, 1:-1], "phase_space_radius_edges": edges}
-        return found | maps | {"outside": total[[0, -1]]}
+    def _empty(self, medium: Medium) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        output, span = self._output, np.full(2, medium.end.forward_radius)
+        rows = dict.fromkeys(_BATCHED, ()) | {
+            "distance_spectrum": (len(output.distances),),
+            "phase_space": (output.radial_bins,),
+        }
+        found = {name: np.zeros((*shape, self._bins.number + 2)) for name, shape in rows.items()}
+        return radial_edges(output.radial_bins, medium.coordinates(-1), span), found

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..errors import RunError
 from ..medium import Medium
 from ..medium.numbering import AMBIENT_SHELL, UPSTREAM
 from .assembly import Past, make_system
@@ -89,7 +90,9 @@ class Solver:
         )
         self.filled, work = take_step(problem, self.filled, self._system, self._balance, density)
         if work < 0:
-            raise RuntimeError(f"the grid's gains and losses found no balance at {time:.4g} s")
+            raise RunError(
+                "the grid's gains and losses find no balance; lower transport.step_scale"
+            )
         self.solutions += work
         self.levels.insert(
             0, Level(time, sample.injected, widths, self.volumes.volume.copy(), density)

@@ -1,14 +1,11 @@
-"""What a solver holds, as spectra, maps and the pressure."""
-
-from __future__ import annotations
+"""What a solver holds, as spectra and maps."""
 
 from functools import cached_property
 
 import numpy as np
 
-from ..cosmic_rays.interface import Budget, Pressure
-from ..flow import Snapshot
-from ..medium.numbering import AMBIENT_SHELL, UPSTREAM
+from ..errors import RunError
+from ..medium.numbering import UPSTREAM
 from .binning import EnergyBinning, in_layers, without_negatives
 from .solver import Solver
 from .volumes import mean_area
@@ -32,7 +29,7 @@ class Spectra:
         parts = binning(np.stack([held, first * density[:, 0]], axis=1))
         self.lost = 1 - float(parts.sum() / level.injected[0])
         if not abs(self.lost) < MOST_LOST:
-            raise RuntimeError(f"the grid lost {self.lost:.2g} of its particles")
+            raise RunError("the grid has become unstable; lower transport.step_scale")
         self.confined, self.escaped = without_negatives(parts / (1 - self.lost))
 
     @property
@@ -85,41 +82,3 @@ class Spectra:
     def _volume_to(self, radius: np.ndarray) -> np.ndarray:
         area = mean_area.py_func(self._solver.mesh.dimensions, self._radius, radius)
         return (radius - self._radius) * area
-
-
-def _moment(solver: Solver, weights: np.ndarray) -> np.ndarray:
-    """By node, per volume."""
-    return np.einsum("cnp,cp->cn", solver.density, weights[: solver.filled]).sum(axis=0)
-
-
-def pressure(solver: Solver, snapshot: Snapshot) -> Pressure:
-    mesh, precursor, shell = solver.mesh, snapshot.precursor, snapshot.ambient_shell
-    assert precursor is not None
-    at_nodes = _moment(solver, solver.moments.pressure).clip(0.0)
-    at_nodes[0] = 0.0
-
-    def at(region: int, fractions: np.ndarray, order: int) -> np.ndarray:
-        known = mesh.fraction[mesh.points(region)][::2]
-        return np.interp(fractions, known[::order], at_nodes[mesh.nodes(region)][::order])
-
-    ahead = at(UPSTREAM, precursor.distance / solver.levels[0].widths[UPSTREAM], -1)
-    behind = np.zeros(0) if shell is None else at(AMBIENT_SHELL, shell.faces, 1)
-    return Pressure(snapshot.shocks.time, ahead, behind)
-
-
-def radiated_power(solver: Solver) -> float:
-    """In weight × erg/s. A loss of u at the rate r takes r pv from the energy."""
-    total, losses = 0.0, solver.cells.losses[:, :, :3]
-    for term, exposure in enumerate(solver.volumes.exposure.T):
-        if losses[:, term].any():
-            power = _moment(solver, 3 * solver.moments.pressure * losses[:, term])
-            total += float((power * exposure).sum())
-    return total
-
-
-def budget(solver: Solver, radiated: float) -> Budget:
-    energy = _moment(solver, solver.moments.energy) * solver.levels[0].volume
-    if not solver.mesh.absorbs:
-        return Budget(float(energy.sum()), 0.0, 0.0, radiated)
-    escaped = (solver.density[:, 0] * solver.moments.number[: solver.filled]).sum()
-    return Budget(float(energy[1:].sum()), float(energy[0]), float(escaped), radiated)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..cosmic_rays.interface import CosmicRays, SpeciesState
@@ -18,17 +18,6 @@ if TYPE_CHECKING:
 STORED_UNDER = "cosmic_rays"
 
 
-def _scheme(name: str) -> Callable[..., CosmicRays]:
-    """A run imports only the scheme that it uses."""
-    if name == "grid":
-        from ..grid.scheme import GridCosmicRays
-
-        return GridCosmicRays
-    from ..particles.scheme import ParticleCosmicRays
-
-    return ParticleCosmicRays
-
-
 def make_cosmic_rays(
     config: Config,
     source: Source,
@@ -37,13 +26,26 @@ def make_cosmic_rays(
     comm: Communicator,
     stopwatch: Stopwatch,
 ) -> dict[str, CosmicRays]:
-    """By the species' names."""
-    scheme = _scheme(config.transport.scheme)
+    """By the species' names. A run imports only the scheme that it uses."""
     shared, populations = (state.shared, state.particles) if state else ({}, {})
+    species = {each.name: each for each in config.particles.species}
+    arrays = {name: within(f"{STORED_UNDER}/{name}", shared) for name in species}
     found: dict[str, CosmicRays] = {}
-    for species in config.particles.species:
-        name = species.name
-        arrays = within(f"{STORED_UNDER}/{name}", shared)
-        stored = SpeciesState(arrays, populations.get(name, Population()))
-        found[name] = scheme(config, species, source, plan, stored, comm, stopwatch)
+    if config.transport.scheme == "grid":
+        from ..grid.scheme import GridCosmicRays
+        from . import coarse_run
+
+        first = next(iter(species))
+        kept = within(coarse_run.STORED_UNDER, arrays[first])
+        coarse = coarse_run.CoarseRun(config, source, plan, kept, stopwatch)
+        for name, each in species.items():
+            grid = GridCosmicRays(config, each, source, plan, arrays[name], stopwatch)
+            found[name] = coarse_run.GridWithErrors(name, grid, coarse, name == first, config)
+        return found
+
+    from ..particles.scheme import ParticleCosmicRays
+
+    for name, each in species.items():
+        stored = SpeciesState(arrays[name], populations.get(name, Population()))
+        found[name] = ParticleCosmicRays(config, each, source, plan, stored, comm, stopwatch)
     return found
