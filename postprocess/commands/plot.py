@@ -17,7 +17,7 @@ FIGURES = (
     *("budget", "precursor", "concavity"),
 )
 _LACKING = {
-    "flow": "a planar shock has no flow profiles",
+    "flow": "a planar shock has no flow profiles; with feedback, precursor draws its gas",
     "budget": "budget needs a remnant with a normalisation, or a run with feedback",
     "precursor": "precursor needs a run with feedback",
     "concavity": "concavity needs a run with feedback",

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import astropy.units as u
 import numpy as np
 
+from snrmpi.display import plus_minus
 from snrmpi.results import Measurement
 
 SLOPE_TOLERANCE = 0.05
@@ -40,11 +41,7 @@ def show(measurement: Measurement) -> str:
     if not np.isfinite(value):
         return "undefined"
     unit = str(measurement.value.unit).replace(" ", "").replace("uG", "µG")
-    if not error > 0:
-        return f"{float(f'{value:.3g}'):g} {unit}".strip()
-    digits = -int(np.floor(np.log10(error / 2)))
-    value, error = round(value, digits), max(round(error, digits), 10.0**-digits)
-    return f"{value:.{max(digits, 0)}f} ± {error:.{max(digits, 0)}f} {unit}".strip()
+    return f"{plus_minus(value, error)} {unit}".strip()
 
 
 def slope_near(statement: str, slope: Measurement, target: float) -> Check:

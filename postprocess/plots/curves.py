@@ -53,13 +53,13 @@ def draw_spectrum(
 
 def _frame_spectra(axes: Axes) -> None:
     energy, level = np.concatenate([line.get_xydata() for line in axes.lines]).T
-    peaks = _peaks(axes)
+    peaks = curve_peaks(axes)
     floor = min(peaks.max() * _SPECTRUM_DEPTH, peaks.min() / 30)  # no curve is left out
     shown = energy[level > floor]
     axes.set(xlim=(shown.min() / 1.5, shown.max() * 2), ylim=(floor, peaks.max() * 3))
 
 
-def _peaks(axes: Axes) -> np.ndarray:
+def curve_peaks(axes: Axes) -> np.ndarray:
     """The highest point of each curve."""
     curves = [line for line in axes.lines if line.get_linestyle() != "None"]
     return np.array([np.nanmax(line.get_ydata()) for line in curves])
@@ -83,7 +83,7 @@ def draw_e_max(
         x, label = run.shock("forward_radius", time).to(u.pc), "forward shock radius (pc)"
     if np.isfinite(energy).any():
         axes.plot(x.value, scale * energy.to_value(u.TeV), **line)
-        peaks = _peaks(axes)
+        peaks = curve_peaks(axes)
         if peaks.max() > 30 * peaks.min():
             axes.set_yscale("log")
     axes.set(xlabel=label, ylabel=r"$E_\mathrm{max}$ (TeV)")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from snrmpi.results import Results
 
 from ..energies import cosmic_ray_share, gas_shares
-from .curves import age_label, draw_spectrum
+from .curves import age_label, curve_peaks, draw_spectrum
 from .overlay import Overlay
 from .style import age, colour, legend, panels, plain
 
@@ -64,6 +64,9 @@ def concavity(overlay: Overlay) -> Figure:
                 spectrum = run.spectrum(species, overlay.time, "shock", physical=True)
                 draw_spectrum(axes, spectrum, scale=1 / (3 * ram), physical=True, **line)
     axes.set(ylabel=rf"$(4\pi c/3)\,p^4 f\,/\,{_RAM}$", title="at the subshock")
+    if axes.has_data():  # a narrower range than usual, for the curvature is slight
+        peaks = curve_peaks(axes)
+        axes.set_ylim(peaks.min() / 20, peaks.max() * 2)
     if len(chosen) == 1:
         axes.set_title(f"at the subshock, {age(overlay.time_of(chosen[0]))}")
     legend(axes)

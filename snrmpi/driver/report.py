@@ -136,5 +136,5 @@ def _feedback_lines(config: Config, results: Datasets) -> Iterator[str]:
         parts.append(f"escape boundary {_with_unit(LENGTH, final('escape_distance'))} ahead")
     if "flow/energy_error" in results:
         drift = abs(results["flow/energy_error"].values).max()
-        parts.append(f"total energy conserved to {number(100 * drift, 2)}%")
+        parts.append(f"total energy conserved to {number(100 * drift, 2)}% at the outputs")
     yield f"{', '.join(parts)}."

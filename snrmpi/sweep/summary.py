@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from astropy.table import Column, Table
 
+from ..constants import PARSEC
 from ..driver.measures import energy_share, is_measured, measure
 from ..driver.report import notes
 from ..storage import read_results
@@ -30,6 +31,11 @@ _MEASURES = {
     "slope": ("Of dN/dE, from 2 to 6 times the injection energy", None, 1.0),
     "e_max": ("Where E^2.15 dN/dE has fallen to 1/e", "TeV", 1e12),
 }
+_SHOCK = {
+    "forward_radius": ("Of the forward shock", "pc", PARSEC),
+    "forward_speed": ("Of the forward shock", "km / s", 1e5),
+    "downstream_field": ("Just behind the forward shock", "uG", 1e-6),
+}
 
 
 def measure_member(config: Config, folder: Path) -> dict[str, Any]:
@@ -42,8 +48,9 @@ def measure_member(config: Config, folder: Path) -> dict[str, Any]:
             value, error, *_ = getattr(found, kind)
             values |= {f"{name}_{kind}": value / size, f"{name}_{kind}_error": error / size}
     values["energy_share"], values["energy_share_error"], *_ = energy_share(config, results)
-    if field := results.get("shocks/downstream_field"):
-        values["downstream_field"] = field.values[-1] * 1e6
+    for name, (_, _, size) in _SHOCK.items():
+        if history := results.get(f"shocks/{name}"):
+            values[name] = history.values[-1] / size
     return {column: float(value) for column, value in values.items()} | {
         "notes": " | ".join(notes(measures)),
         "warnings": " | ".join(attributes.get("warnings", "").splitlines()),
@@ -69,7 +76,8 @@ def summary_table(rows: Sequence[Row]) -> Table:
     for name in dict.fromkeys(name for row in rows for name in row.species):
         for kind, (description, unit, _) in _MEASURES.items():
             add_with_error(f"{name}_{kind}", description, unit)
-    add("downstream_field", "Just behind the forward shock", "uG")
+    for name, (description, unit, _) in _SHOCK.items():
+        add(name, description, unit)
     add_with_error("energy_share", "Kinetic energy of all species, over the explosion's")
     add("notes", "Why a measure is undefined or not to be trusted", blank="")
     add("warnings", "Where the run has left the range in which the model holds", blank="")
