@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from enum import Enum
 
 from .. import jit
-from ..errors import DONE, RESUMABLE
+from ..errors import DONE, RESUMABLE, RunError
 from ..parallel import Communicator
 from ..parallel.stopping import StopRequests
 from ..simulation.loop import Simulation
@@ -87,6 +87,20 @@ def _show_new_warnings(simulation: Simulation, log: Log) -> None:
             log.warn(warning)
 
 
+def _save_before_failing(
+    simulation: Simulation, recorder: Recorder, comm: Communicator, log: Log, error: RunError
+) -> None:
+    """Keep the outputs that were reached. There is no checkpoint, as the epoch is half done."""
+    # Saving is collective, so a rank that has failed alone must not begin it.
+    if comm.all_failed(patience=10):
+        _show_new_warnings(simulation, log)
+        simulation.warn("failure", "the run failed: " + " ".join(str(error).split()))
+        try:
+            recorder.save_results(simulation)
+        except RunError as problem:
+            log.warn(str(problem))
+
+
 def _advance(
     simulation: Simulation,
     recorder: Recorder,
@@ -105,7 +119,11 @@ def _advance(
     log.begin_progress(simulation.progress)
     while not (simulation.finished or reason):
         began = jit.clock()
-        reached_output = simulation.advance()
+        try:
+            reached_output = simulation.advance()
+        except RunError as error:
+            _save_before_failing(simulation, recorder, comm, log, error)
+            raise
         longest_epoch = max(longest_epoch, jit.clock() - began)
         recorder.update_results(simulation, reached_output)
         _show_new_warnings(simulation, log)

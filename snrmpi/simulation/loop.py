@@ -101,6 +101,9 @@ class Simulation:
     def warnings(self) -> list[str]:
         return self._validity.warnings
 
+    def warn(self, kind: str, text: str) -> None:
+        self._validity.warn(kind, text)
+
     @property
     def timings(self) -> dict[str, float]:
         return dict(self.stopwatch.totals)
