@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..display import TIME, quantity
 from ..errors import RunError
-from ..flow import Shocks, Snapshot
+from ..flow import Snapshot
 from ..flow.precursor import LEAST_MACH, PrecursorGas
 from .confinement import Boundary
 from .leakage import inflow_speed
@@ -19,7 +19,7 @@ _LESS = "Inject less: use particles.injection.thermal_leakage, which regulates i
 
 
 class Streaks(NamedTuple):
-    """For how many epochs on end each has been so."""
+    """For how many epochs each has been so. A choked subshock is slow to be forgiven."""
 
     choked: float = 0.0
     boundary_at_nearest: float = 0.0
@@ -33,7 +33,9 @@ def require_subshock(centres: Snapshot) -> None:
     """`centres` has the speeds of the scattering centres."""
     shocks = centres.shocks
     if shocks.subshock_compression < WEAKEST_JUMP:
-        raise RunError(f"the subshock has dissolved into a sound wave at {_age(shocks.time)}")
+        raise RunError(
+            f"the subshock has dissolved into a sound wave at {_age(shocks.time)}. {_LESS}"
+        )
     if inflow_speed(centres) < WEAKEST_JUMP * centres.outflow_speed:
         raise RunError(
             f"at {_age(shocks.time)} the scattering centres drift so fast that they no longer "
@@ -41,12 +43,11 @@ def require_subshock(centres: Snapshot) -> None:
         )
 
 
-def require_affordable(injection_loss: float, shocks: Shocks) -> None:
-    if injection_loss > LARGEST_INJECTION_LOSS:
-        raise RunError(
-            f"the subshock dissolves at {_age(shocks.time)}: the particles that it injects take "
-            f"{injection_loss:.0%} of its heat. {_LESS}; or lower particles.injection.energy"
-        )
+def _is_choked(snapshot: Snapshot) -> bool:
+    """Whether the subshock only stands because its inflow or its heat is held up."""
+    assert snapshot.forcing is not None
+    held = PrecursorGas(*snapshot.state["precursor"]).unfelt[0] > 0
+    return bool(held or snapshot.forcing.injection_loss[0] == LARGEST_INJECTION_LOSS)
 
 
 def streaks_after(last: Snapshot) -> Streaks:
@@ -54,8 +55,8 @@ def streaks_after(last: Snapshot) -> Streaks:
     if "boundary" in last.state:
         boundary = Boundary(*last.state["boundary"].tolist())
         at_nearest = boundary.value == boundary.nearest
-    choked = bool(PrecursorGas(*last.state["precursor"]).unfelt[0] > 0)
-    return Streaks((before.choked + 1) * choked, (before.boundary_at_nearest + 1) * at_nearest)
+    choked = before.choked + 1 if _is_choked(last) else max(before.choked - 0.25, 0.0)
+    return Streaks(choked, (before.boundary_at_nearest + 1) * at_nearest)
 
 
 def warnings(last: Snapshot, energy_error: float) -> dict[str, str]:
@@ -64,7 +65,7 @@ def warnings(last: Snapshot, energy_error: float) -> dict[str, str]:
     if streaks.choked > LONGEST_CHOKING:
         raise RunError(
             f"the subshock has dissolved at {when}: the cosmic rays slow the inflow below "
-            f"Mach {LEAST_MACH}. {_LESS}"
+            f"Mach {LEAST_MACH}, or take most of its heat. {_LESS}"
         )
     if not abs(energy_error) < DRIFT_TO_STOP:
         raise RunError(f"the total energy has drifted by {energy_error:+.0%} at {when}; {_FINER}")
@@ -73,9 +74,9 @@ def warnings(last: Snapshot, energy_error: float) -> dict[str, str]:
             f"the total energy has drifted by more than {DRIFT_TO_WARN:.0%} at {when} (see "
             f"flow/energy_error); {_FINER}"
         )
-    if streaks.choked:
+    if _is_choked(last):
         found["choked"] = (
-            f"the subshock all but dissolves at {when}, and is held at Mach {LEAST_MACH}; the "
+            f"the subshock all but dissolves at {when}, and is held up artificially; the "
             "precursor and the spectrum at the shock are not right at that time"
         )
     if streaks.boundary_at_nearest > LONGEST_AT_NEAREST:

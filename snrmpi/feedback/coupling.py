@@ -24,7 +24,7 @@ from ..medium.field import MagneticField
 from ..medium.regions import time_mean
 from ..state import under, within
 from . import checks
-from .clock import EpochClock
+from .clock import FIRST_SHARE, EpochClock
 from .confinement import Boundary, needed_current
 from .energy import Totals, energy_error, totals_after
 from .forecast import NOISY, SMOOTH, Forecast, Instant, ram_pressure_power, steady
@@ -76,7 +76,10 @@ class CoupledFlow:
         state |= {"totals": np.array(Totals()), "streaks": np.array(checks.Streaks())}
         if self._keys.growth_times:
             nearest = math.log(min(places[1] * NEAREST_BOUNDARY / FIRST_NODE, places[-1]))
-            state["boundary"] = np.array(Boundary(nearest, math.log(places[-1]), nearest, 0.0))
+            furthest = math.log(places[-1])
+            # Beyond the reach of the first epoch's particles, or most of them would escape.
+            first_place = min(max(math.log(FIRST_SHARE), nearest), furthest)
+            state["boundary"] = np.array(Boundary(nearest, furthest, first_place, 0.0))
         return self.resume(state)
 
     def advance(self, snapshot: Snapshot, time: float) -> Snapshot:
@@ -167,8 +170,7 @@ class CoupledFlow:
             * self._energy_per_gram
             * (shocks.time >= self._injection.start)
         )
-        loss = acts * 2 * cost / piston**2
-        checks.require_affordable(loss, shocks)
+        loss = min(acts * 2 * cost / piston**2, checks.LARGEST_INJECTION_LOSS)
         return Forcing(
             acts * expected.upstream,
             acts * fresh_upstream,

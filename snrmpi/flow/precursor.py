@@ -20,8 +20,8 @@ from .response import next_surplus
 
 # The inner node's share of a cell's content. A half would be of second order, but would ring.
 INNER_SHARE = 0.6
-# Gas that is slowed further than to this Mach number, or this share of its speed, is choked: it
-# takes no more of the cosmic rays' force, which passes to the gas behind the subshock.
+# The inflow is held to at least this Mach number and this share of its speed, for the sweep cannot
+# capture a shock. The force that it does not take passes to the gas behind the subshock.
 LEAST_MACH, LEAST_INFLOW = 1.3, 0.02
 
 
@@ -88,8 +88,8 @@ def _cell(inner: float, outer: float, step: Step, ambient: tuple[float, float]) 
 @inline
 def _solve(
     cell: _Cell, step: Step, old: tuple[_Node, _Node], outer: _Node, push: tuple[float, float]
-) -> tuple[_Node, bool]:
-    """The inner node, and whether it is not choked.
+) -> tuple[_Node, float]:
+    """The inner node, and the part of the fall of P_c that it was too slow to take.
 
     `old` holds both nodes before the step; `push` the fall of P_c across the cell, and the drift
     times sqrt(ρ).
@@ -114,7 +114,7 @@ def _solve(
     stored = cell.width * step.rate * (share * was.heat + rest * (outer_was.heat - outer.heat))
 
     velocity = min(was.velocity + outer.velocity - outer_was.velocity, 0.98 * cell.inner_speed)
-    for _ in range(30):
+    for _ in range(60):
         density = mass / (speed - velocity)
         inflow = (outer_inflow + cell.inner_speed - velocity) / 2
         squeeze = (step.gamma - 1) / 2 * (velocity - cell.outer_area * outer.velocity) / area
@@ -124,14 +124,16 @@ def _solve(
         heat = max(heat / (share * cell.width * step.rate + inflow - squeeze), -theta_0)
         excess, sound_squared = density - cell.inner_ambient, step.gamma * (theta_0 + heat)
         residual = (momentum + area * (density * heat + excess * theta_0)) / mass - velocity
-        inflow = cell.inner_speed - velocity
-        if abs(residual) < 1e-9 * step.speed:
-            free = inflow * inflow > LEAST_MACH**2 * sound_squared
-            free &= inflow > LEAST_INFLOW * cell.inner_speed
-            return _Node(excess, density * velocity, velocity, heat), free
+        least = max(LEAST_MACH * math.sqrt(sound_squared), LEAST_INFLOW * cell.inner_speed)
+        room = cell.inner_speed - velocity - least
         change = residual / max(1 - area * sound_squared / (speed - velocity) ** 2, 0.2)
-        velocity += min(change, inflow / 2)
-    return _Node(outer.excess, outer.momentum, outer.velocity, outer.heat), False
+        is_choked = change > room / 2
+        change = room / 2 if is_choked else change
+        if abs(change) < 1e-9 * step.speed:
+            break
+        velocity += change
+    node = _Node(excess, density * velocity, velocity, heat)
+    return node, residual * mass / area if is_choked else 0.0
 
 
 @inline
@@ -154,11 +156,8 @@ def sweep(gas: PrecursorGas, ambient: Ambient, forcing: Forcing, step: Step) -> 
         was = _node(gas, node)
         fall = felt_pressure(gas, forcing, node) - felt_pressure(gas, forcing, node + 1)
         drift = (forcing.upstream_drift[node] + forcing.upstream_drift[node + 1]) / 2
-        new, free = _solve(cell, step, (was, outer_was), outer, (fall, drift))
-        gas.unfelt[node] = gas.unfelt[node + 1]
-        if not free:
-            new = _solve(cell, step, (was, outer_was), outer, (0.0, 0.0))[0]
-            gas.unfelt[node] += fall
+        new, unfelt = _solve(cell, step, (was, outer_was), outer, (fall, drift))
+        gas.unfelt[node] = gas.unfelt[node + 1] + unfelt
         gas.excess[node], gas.momentum[node], gas.velocity[node], gas.heat[node] = new
         outer, outer_was, outside = new, was, inside
 
