@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 from ..display import TIME, quantity
 from ..errors import RunError
-from ..flow import Snapshot
+from ..flow import Shocks, Snapshot
 from ..flow.precursor import LEAST_MACH, PrecursorGas
 from .confinement import Boundary
-from .leakage import inflow_speed
 
 DRIFT_TO_WARN, DRIFT_TO_STOP = 0.01, 0.1
 LONGEST_CHOKING = 10  # epochs
@@ -29,14 +28,13 @@ def _age(time: float) -> str:
     return quantity(TIME, time)
 
 
-def require_subshock(centres: Snapshot) -> None:
-    """`centres` has the speeds of the scattering centres."""
-    shocks = centres.shocks
+def require_subshock(shocks: Shocks, inflow: float, outflow: float) -> None:
+    """The two speeds are the scattering centres'."""
     if shocks.subshock_compression < WEAKEST_JUMP:
         raise RunError(
             f"the subshock has dissolved into a sound wave at {_age(shocks.time)}. {_LESS}"
         )
-    if inflow_speed(centres) < WEAKEST_JUMP * centres.outflow_speed:
+    if inflow < WEAKEST_JUMP * outflow:
         raise RunError(
             f"at {_age(shocks.time)} the scattering centres drift so fast that they no longer "
             "converge at the subshock; lower feedback.drift or the field, or end earlier"

@@ -22,7 +22,7 @@ from ..flow.forcing import Forcing
 from ..medium.drift import AlfvenDrift
 from ..medium.field import MagneticField
 from ..medium.regions import time_mean
-from ..state import under, within
+from ..state import under
 from . import checks
 from .clock import FIRST_SHARE, EpochClock
 from .confinement import Boundary, needed_current
@@ -97,7 +97,7 @@ class CoupledFlow:
             new.state["injected_mass"] = np.array(mass)
             new = new._replace(shocks=new.shocks._replace(injected_mass=mass))
         if new.forcing is not None:
-            checks.require_subshock(self.drift.applied(new))
+            checks.require_subshock(new.shocks, *self.drift.at_subshock(new))
         return new
 
     def corrected(
@@ -128,8 +128,7 @@ class CoupledFlow:
         )
 
     def expected(self, snapshot: Snapshot, time: float) -> Pressures:
-        forecast = Forecast(**within("forecast", snapshot.state))
-        return Pressures.split(forecast.at(self._at(time)), snapshot)
+        return Pressures.split(_forecast(snapshot).at(self._at(time)), snapshot)
 
     def warnings(self, corrected: Snapshot, at_output: bool) -> dict[str, str]:
         """By their kind. Raises RunError if the run cannot go on."""
@@ -150,8 +149,8 @@ class CoupledFlow:
             shocks = shocks._replace(escape_distance=math.exp(place) * shocks.forward_radius)
         fraction = injection.fraction or 0.0
         if injection.thermal_leakage:
-            centres = self.drift.applied(snapshot._replace(shocks=shocks))
-            fraction = leaking_fraction(centres, injection.thermal_leakage, injection.energy)
+            speeds = self.drift.at_subshock(snapshot._replace(shocks=shocks))
+            fraction = leaking_fraction(shocks, speeds, injection.thermal_leakage, injection.energy)
         mass = float(state.get("injected_mass", 0.0))
         return snapshot._replace(
             shocks=shocks._replace(injected_fraction=fraction, injected_mass=mass)
@@ -198,8 +197,7 @@ class CoupledFlow:
             return steady(measured, self._at(time))
         power = ram_pressure_power(last.shocks) if last.ambient_shell else 0.0
         epochs = self._at(last.shocks.time).epochs - self._at(start).epochs
-        forecast = Forecast(**within("forecast", last.state))
-        return forecast.corrected(measured, self._at(time), epochs, self._gains, power)
+        return _forecast(last).corrected(measured, self._at(time), epochs, self._gains, power)
 
     def _boundary_after(self, snapshots: Sequence[Snapshot], escaped_charge: float) -> Boundary:
         assert self._keys.growth_times
@@ -208,3 +206,7 @@ class CoupledFlow:
         needed = float(time_mean(currents)) * (last.shocks.time - snapshots[0].shocks.time)
         boundary = Boundary(*last.state["boundary"].tolist())
         return boundary.corrected(escaped_charge / needed, self._at(last.shocks.time).epochs)
+
+
+def _forecast(snapshot: Snapshot) -> Forecast:
+    return Forecast._make(snapshot.state[f"forecast/{name}"] for name in Forecast._fields)

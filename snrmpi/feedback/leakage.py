@@ -3,7 +3,7 @@
 import math
 
 from ..constants import MEAN_PARTICLE_MASS, PROTON_MASS, C
-from ..flow import Shocks, Snapshot
+from ..flow import Shocks
 
 
 def leakage_energy(shocks: Shocks, xi: float) -> float:
@@ -13,23 +13,18 @@ def leakage_energy(shocks: Shocks, xi: float) -> float:
     return xi * math.sqrt(2 * PROTON_MASS * thermal) * C
 
 
-def inflow_speed(snapshot: Snapshot) -> float:
-    """Into the forward shock, from just ahead of it."""
-    ahead = snapshot.precursor
-    return snapshot.shocks.forward_speed - (float(ahead.velocity[0]) if ahead else 0.0)
-
-
-def leaking_fraction(centres: Snapshot, xi: float, injection_energy: float) -> float:
+def leaking_fraction(
+    shocks: Shocks, speeds: tuple[float, float], xi: float, injection_energy: float
+) -> float:
     """η = 4/(3√π) (r − 1) ξ³ exp(−ξ²) (p_th/p_inj)^(3 w₂/(w₁ − w₂)).
 
     The last factor carries the particles along the subshock's power law to the injection energy.
-    `centres` has the speeds w of the scattering centres.
+    `speeds` are w₁ and w₂, of the scattering centres.
     """
-    shocks, jump = centres.shocks, inflow_speed(centres) - centres.outflow_speed
+    inflow, outflow = speeds
+    jump = inflow - outflow
     if jump <= 0:
         return 0.0
     tail = 4 / (3 * math.sqrt(math.pi)) * xi**3 * math.exp(-xi * xi)
-    steps = (
-        math.log(leakage_energy(shocks, xi) / injection_energy) * 3 * centres.outflow_speed / jump
-    )
+    steps = math.log(leakage_energy(shocks, xi) / injection_energy) * 3 * outflow / jump
     return min(tail * (shocks.subshock_compression - 1) * math.exp(min(steps, 50.0)), 1.0)

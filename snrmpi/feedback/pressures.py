@@ -7,7 +7,6 @@ import numpy as np
 
 from ..flow import Snapshot
 from ..medium.regions import time_mean
-from .leakage import inflow_speed
 
 ACCELERATION_TIME = 30.0  # in κ/V², roughly, at a modified shock
 
@@ -37,7 +36,7 @@ def with_gas(upstream: np.ndarray, shell: np.ndarray, during: Sequence[Snapshot]
     for snapshot in during:
         ahead, behind = snapshot.precursor, snapshot.ambient_shell
         assert ahead is not None
-        inflowing = ahead.density[0] * inflow_speed(snapshot) ** 2, ahead.pressure[0]
+        inflowing = ahead.density[0] * snapshot.inflow_speed**2, ahead.pressure[0]
         states.append(np.append(behind.pressure if behind else [], inflowing))
     state = time_mean(np.array(states)) if len(states) > 1 else states[0]
     return Pressures(upstream, shell, state[:-2], state[-2:])

@@ -78,38 +78,36 @@ def _measure(problem: Problem, gas: Gas, work: Work) -> None:
         work.offset[face] = fraction * (gas.sizes[1] if fraction < 0 else gas.sizes[2])
         radius = gas.sizes[0] + work.offset[face]
         work.area[face] = 4 * math.pi * radius * radius if spherical else 1.0
+    curved = 1.0 if spherical else 0.0
     for cell in range(len(work.volume)):
         width = work.offset[cell + 1] - work.offset[cell]
-        centre, volume = work.offset[cell] + width / 2, width
-        if spherical:
-            radius = gas.sizes[0] + centre
-            mean_square = radius * radius + width * width / 12
-            volume *= 4 * math.pi * mean_square
-            centre += radius * width * width / (6 * mean_square)
-        work.volume[cell], work.centre[cell] = volume, centre
-        work.primitive[0, cell] = gas.cells[0, cell] / volume
+        centre = work.offset[cell] + width / 2
+        radius = gas.sizes[0] + centre
+        volume = width * (
+            4 * math.pi * (radius * radius + width * width / 12) if spherical else 1.0
+        )
+        per_volume = 1 / volume
+        work.volume[cell] = volume
+        work.centre[cell] = centre + curved * (2 * math.pi / 3) * radius * width**3 * per_volume
+        work.primitive[0, cell] = gas.cells[0, cell] * per_volume
         work.primitive[1, cell] = gas.cells[1, cell]
-        work.primitive[2, cell] = (problem.gamma - 1) * gas.cells[2, cell] / volume
+        work.primitive[2, cell] = (problem.gamma - 1) * gas.cells[2, cell] * per_volume
 
 
 @inline
 def _limit_slopes(work: Work, steepness: float) -> None:
     """Van Leer's limiter within each shell. An end cell borrows its neighbour's slope."""
-    count = len(work.volume) // 2
+    cells, centre = len(work.volume), work.centre
     for row in range(3):
         value, slope = work.primitive[row], work.slope[row]
-        for first in (0, count):
-            last = first + count - 1
-            below = (value[first + 1] - value[first]) / (
-                work.centre[first + 1] - work.centre[first]
-            )
-            for cell in range(first + 1, last):
-                above = (value[cell + 1] - value[cell]) / (
-                    work.centre[cell + 1] - work.centre[cell]
-                )
-                product = below * above
-                slope[cell] = steepness * 2 * product / (below + above) if product > 0 else 0.0
-                below = above
+        # One division and no branch, so that the loop is vectorised.
+        for cell in range(cells - 2):
+            below = (value[cell + 1] - value[cell]) * (centre[cell + 2] - centre[cell + 1])
+            above = (value[cell + 2] - value[cell + 1]) * (centre[cell + 1] - centre[cell])
+            product = (value[cell + 1] - value[cell]) * (value[cell + 2] - value[cell + 1])
+            limited = steepness * 2 * product / (below + above)
+            slope[cell + 1] = limited if product > 0 else 0.0
+        for first, last in ((0, cells // 2 - 1), (cells // 2, cells - 1)):
             slope[first], slope[last] = slope[first + 1], slope[last - 1]
 
 

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..state import within
 from .ambient import power_law
 from .forcing import Forcing, no_forcing
 from .jump import pressure_per_density, steady_piston
 from .precursor import PrecursorGas, Step, felt_pressure, sweep, undisturbed
-from .snapshot import Precursor, Shocks, Snapshot, forcing_state
+from .snapshot import Precursor, Shocks, Snapshot, forcing_state, stored_forcing
 
 if TYPE_CHECKING:
     from ..config.schema.flow import PlanarShock
@@ -50,7 +49,7 @@ class PlanarFlow:
         time, precursor, forcing = float(state["time"]), None, None
         density, inflow, heat, ratio = self._density, self._speed, self._heat, self._compression
         if "precursor" in state:
-            gas, forcing = PrecursorGas(*state["precursor"]), Forcing(**within("forcing", state))
+            gas, forcing = PrecursorGas(*state["precursor"]), stored_forcing(state)
             densities, heats = density + gas.excess, heat + gas.heat
             precursor = Precursor(gas.place, densities, gas.velocity, densities * heats)
             density, inflow, heat = densities[0], inflow - gas.velocity[0], heats[0]

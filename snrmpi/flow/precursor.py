@@ -165,6 +165,6 @@ def sweep(gas: PrecursorGas, ambient: Ambient, forcing: Forcing, step: Step) -> 
 def content(gas: PrecursorGas, radius: float, at_nodes: np.ndarray) -> float:
     """The integral over a remnant's precursor, as the sweep counts it."""
     inner, outer = 1 + gas.place[:-1], 1 + gas.place[1:]
-    volume = np.diff(gas.place) * (inner * inner + inner * outer + outer * outer)
+    volume = (gas.place[1:] - gas.place[:-1]) * (inner * inner + inner * outer + outer * outer)
     mean = INNER_SHARE * at_nodes[:-1] + (1 - INNER_SHARE) * at_nodes[1:]
     return 4 * math.pi / 3 * radius**3 * float((volume * mean).sum())

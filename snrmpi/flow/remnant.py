@@ -9,15 +9,14 @@ import numpy as np
 
 from ..constants import PARSEC
 from ..errors import RunError
-from ..state import within
 from . import stepping
-from .ambient import Ambient, ambient_densities, ambient_mass, make_ambient
+from .ambient import Ambient, ambient_densities, ambient_density, ambient_mass, make_ambient
 from .ejecta import as_slab, make_ejecta, moment
 from .fluxes import Gas, Problem, Surroundings, evaluate
 from .forcing import Forcing, no_forcing
 from .jump import pressure_per_density
 from .precursor import PrecursorGas, content, undisturbed
-from .snapshot import Precursor, Shell, Shocks, Snapshot, forcing_state
+from .snapshot import Precursor, Shell, Shocks, Snapshot, forcing_state, stored_forcing
 from .start import starting_gas, starting_time
 
 if TYPE_CHECKING:
@@ -96,8 +95,9 @@ class RemnantFlow:
         work = self._scratch.work
         evaluate(problem, gas, around, 1.0, work)
         middle = len(work.volume) // 2
-        divergence = np.diff(work.area * (work.face_speed + work.through)) / work.volume
-        cells = np.vstack([divergence, work.primitive, gas.cells[:1]])
+        outflux = work.area * (work.face_speed + work.through)
+        divergence = (outflux[1:] - outflux[:-1]) / work.volume
+        cells = np.concatenate([divergence[None], work.primitive, gas.cells[:1]])
         radius, inner_width, outer_width = gas.sizes.tolist()
         inner = Shell(
             inner_width,
@@ -116,9 +116,9 @@ class RemnantFlow:
         forward, outflow = radius + outer_width, float(outer.drift[0])
         swept = ambient_mass(self.ambient, first_radius, forward, problem.ejecta.dimensions)
         precursor, inflow, ahead = None, forward_speed, around.precursor
-        densities = ambient_densities(self.ambient, forward * (1 + np.append(0.0, ahead.place)))
+        ambient = ambient_density(self.ambient, forward)
         if len(ahead.place):
-            density = densities[1:] + ahead.excess
+            density = ambient_densities(self.ambient, forward * (1 + ahead.place)) + ahead.excess
             pressure = density * (problem.ambient_heat + ahead.heat)
             precursor = Precursor(forward * ahead.place, density, ahead.velocity, pressure)
             swept -= content(ahead, forward, ahead.excess)
@@ -134,9 +134,9 @@ class RemnantFlow:
             reverse_speed,
             swept,
             first_mass - moment(problem.ejecta, 0, (radius - inner_width) / around.time),
-            float(densities[0]),
+            ambient,
             subshock_compression=inflow / outflow,
-            total_compression=-mass_flux / (outflow * float(densities[0])),
+            total_compression=-mass_flux / (outflow * ambient),
             downstream_pressure=momentum_flux + mass_flux * outflow,
             cosmic_ray_pressure=float(work.cosmic_ray_pressure[-1]) if precursor else 0.0,
         )
@@ -169,7 +169,7 @@ class RemnantFlow:
     def _unpack(self, state: dict[str, np.ndarray]) -> tuple[Problem, Gas, Surroundings]:
         forcing, precursor = _NO_FORCING, _NO_PRECURSOR
         if "precursor" in state:
-            forcing = Forcing(**within("forcing", state))
+            forcing = stored_forcing(state)
             precursor = PrecursorGas(*state["precursor"])
         around = Surroundings(float(state["time"]), forcing, precursor)
         return (
@@ -188,7 +188,7 @@ class RemnantFlow:
     ) -> float:
         """To a time and its forcing, or until the forward shock is at `radius`."""
         (time, first, precursor), (end_time, last) = start, end
-        room = Forcing(*map(np.empty_like, last))
+        room = Forcing(*map(np.empty_like, last)) if len(precursor.place) else last
         interval = stepping.Interval(float(time), float(end_time), first, last, room)
         while True:
             limits = float(time), radius

@@ -23,13 +23,16 @@ def contact(left: State, right: State, gamma: float) -> tuple[float, float]:
 @inline
 def hllc(left: State, right: State, gamma: float) -> tuple[float, float, float, float]:
     """Fluxes of mass, momentum and energy through a face at rest, and the gas velocity there."""
-    sound = math.sqrt(gamma * max(left[2] / left[0], right[2] / right[0]))
+    heat_left, heat_right = left[2] / left[0], right[2] / right[0]
+    sound = math.sqrt(gamma * max(heat_left, heat_right))
     slowest, fastest = min(left[1], right[1]) - sound, max(left[1], right[1]) + sound
     m_left, m_right = left[0] * (slowest - left[1]), right[0] * (fastest - right[1])
     middle = (right[2] - left[2] + m_left * left[1] - m_right * right[1]) / (m_left - m_right)
     density, velocity, pressure = left if middle >= 0 else right
     wave, swept = (slowest, m_left) if middle >= 0 else (fastest, m_right)
-    energy = pressure / ((gamma - 1) * density) + 0.5 * velocity * velocity
+    energy = (heat_left if middle >= 0 else heat_right) * (
+        1 / (gamma - 1)
+    ) + 0.5 * velocity * velocity
     if slowest < 0 < fastest:
         energy += (middle - velocity) * (middle + pressure / swept)
         pressure += swept * (middle - velocity)

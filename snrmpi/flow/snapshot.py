@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..state import under
 from .ambient import Ambient
 from .ejecta import Ejecta
 from .forcing import Forcing
+
+_FORCING_PATHS = [f"forcing/{name}" for name in Forcing._fields]
 
 
 class Shocks(NamedTuple):
@@ -74,6 +75,16 @@ class Snapshot(NamedTuple):
     precursor: Precursor | None = None
     forcing: Forcing | None = None
 
+    @property
+    def inflow_speed(self) -> float:
+        """Of the gas just ahead of the forward shock, into it."""
+        ahead = self.precursor
+        return self.shocks.forward_speed - (float(ahead.velocity[0]) if ahead else 0.0)
+
 
 def forcing_state(forcing: Forcing) -> dict[str, np.ndarray]:
-    return under("forcing", forcing._asdict())
+    return dict(zip(_FORCING_PATHS, forcing, strict=True))
+
+
+def stored_forcing(state: dict[str, np.ndarray]) -> Forcing:
+    return Forcing._make(map(state.__getitem__, _FORCING_PATHS))

@@ -27,7 +27,9 @@ def starting_time(problem: Problem, first_needed: float) -> float:
     mass = moment(ejecta, 0, 0.0, beyond=True)
     radius = _first_crossing(lambda r: ambient_mass(problem.ambient, 0.0, r, 3) > mass, 1e3, 1e30)
     slowing_time = radius / ejecta.core_speed
-    time = 1e-3 * min(first_needed, slowing_time)
+    # In uniform gas, a self-similar flow sweeps up mass as t² and soon forgets its start.
+    forgets_soon = ejecta.envelope and not problem.ambient.exponent.any()
+    time = (1e-2 if forgets_soon else 1e-3) * min(first_needed, slowing_time)
     if ejecta.envelope == 0:  # any earlier, the inner shell is thinner than rounding allows
         resolved = slowing_time * 1e-18 ** (1 / (3 + problem.ambient.exponent[0]))
         time = max(time, min(resolved, 0.3 * first_needed))

@@ -119,11 +119,12 @@ def _apply(problem: Problem, gas: Gas, scratch: Scratch, step: float, inflow: fl
         energy = (
             gas.cells[2, cell] + step * rates.cells[2, cell] + missed * (frame * frame / 2 + warmth)
         )
-        thermal = energy - momentum * momentum / (2 * mass)
+        change = momentum / mass
+        thermal = energy - momentum * change / 2
         if not (mass > 0 and thermal > 0):
             return False
         trial.cells[0, cell], trial.cells[2, cell] = mass, thermal
-        trial.cells[1, cell] = frame + momentum / mass
+        trial.cells[1, cell] = frame + change
     return swept < gas.cells[0, last]
 
 
@@ -134,10 +135,10 @@ def _fill_voids(problem: Problem, gas: Gas, expansion: float) -> None:
     The inside of a Sedov blast empties without limit, and its sound speed would stop the clock.
     Pressure there is uniform whatever the density, so the flow does not notice.
     """
-    hottest = (FASTEST_SOUND * expansion) ** 2 / (problem.gamma * (problem.gamma - 1))
+    least_mass = problem.gamma * (problem.gamma - 1) / (FASTEST_SOUND * expansion) ** 2  # per erg
     mass, lent, heaviest = gas.cells[0], 0.0, 0
     for cell in range(len(mass)):
-        lack = max(gas.cells[2, cell] / hottest - mass[cell], 0.0)
+        lack = max(gas.cells[2, cell] * least_mass - mass[cell], 0.0)
         mass[cell] += lack
         lent += lack
         if mass[cell] > mass[heaviest]:
@@ -169,7 +170,8 @@ def _try_step(
     for stage in (1, 2):
         state = gas if stage == 1 else scratch.trial
         share = (time + step - interval.start) / (interval.end - interval.start)
-        interpolate(interval.first, interval.last, share, interval.now)
+        if has_cosmic_rays:
+            interpolate(interval.first, interval.last, share, interval.now)
         around = Surroundings(time + step, interval.now, precursor)
         # A step that failed is tried again, shorter and at first order.
         evaluate(problem, state, around, 0.0 if failures else 1.0, work)

@@ -24,10 +24,21 @@ class AlfvenDrift(NamedTuple):
 
     def downstream(self, shocks: Shocks) -> float:
         """The inward drift just behind the shock. It falls linearly to 0 at the contact."""
+        if not self.given.downstream:
+            return 0.0
         density = shocks.total_compression * shocks.ambient_density
         return (
             self.given.downstream * self.field.downstream(shocks) / math.sqrt(4 * math.pi * density)
         )
+
+    def at_subshock(self, snapshot: Snapshot) -> tuple[float, float]:
+        """w₁ and w₂: the scattering centres' speeds into the forward shock and away from it."""
+        shocks, ahead = snapshot.shocks, snapshot.precursor
+        if ahead is None:
+            return shocks.forward_speed, snapshot.outflow_speed
+        alfven_speed = self.field.upstream(shocks) / math.sqrt(4 * math.pi * ahead.density[0])
+        inflow = snapshot.inflow_speed - self.given.upstream * alfven_speed
+        return inflow, snapshot.outflow_speed + self.downstream(shocks)
 
     def applied(self, snapshot: Snapshot) -> Snapshot:
         """With the speeds and divergences of the scattering centres in place of the gas's."""

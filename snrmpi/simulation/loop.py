@@ -9,6 +9,7 @@ from __future__ import annotations
 import bisect
 import functools
 import hashlib
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -45,7 +46,8 @@ class Simulation:
         stored = state.shared if state else {}
         with self.stopwatch("hydro"):
             first = self._flow.start(schedule.beginning(config))
-            plan = plan_shocks(self._flow, first, self._epoch_ends)
+            rough_from = config.particles.injection.start if config.feedback.is_on else math.inf
+            plan = plan_shocks(self._flow, first, self._epoch_ends, rough_from)
             if state:
                 self._now = self._flow.resume(within("hydro", stored))
                 self._history = history.from_rows(stored["shocks"], first.shocks)

@@ -14,13 +14,23 @@ from ..medium.epoch import SAMPLES
 from .schedule import follow
 
 
-def plan_shocks(flow: CoupledFlow, first: Snapshot, epoch_ends: Sequence[float]) -> list[Shocks]:
-    """The history that the run would have if the cosmic rays did not act on the gas."""
+def plan_shocks(
+    flow: CoupledFlow, first: Snapshot, epoch_ends: Sequence[float], rough_from: float
+) -> list[Shocks]:
+    """The history that the run would have if the cosmic rays did not act on the gas.
+
+    From the time `rough_from` on, it is interpolated within each epoch.
+    """
     now, plan = first, [first.shocks]
     for end in epoch_ends:
-        snapshots = follow(flow, now, end)
-        now = snapshots[-1]
-        plan += [snapshot.shocks for snapshot in snapshots[1:]]
+        if end > rough_from:
+            now = flow.advance(now, end)
+            between = np.linspace(plan[-1], now.shocks, SAMPLES + 1)[1:-1].tolist()
+            plan += [*map(Shocks._make, between), now.shocks]
+        else:
+            snapshots = follow(flow, now, end)
+            now = snapshots[-1]
+            plan += [snapshot.shocks for snapshot in snapshots[1:]]
         if now.ambient_shell and now.shocks.subshock_compression < WEAKEST_JUMP:
             raise InputError(
                 f"time.end: the shock has faded into a sound wave by {quantity(TIME, end)}; end "
