@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from astropy.table import QTable
+
 from snrmpi.driver.summary import closing_summary
 from snrmpi.storage import read_results
 from snrmpi_post import Results
@@ -35,7 +37,8 @@ def main() -> None:
         folder = Path(name)
         run_here(folder, *_CHANGES, "checkpoint.at_end=false", source=INPUTS / "rxj1713.yaml")
         run, datasets = Results(folder), read_results(folder)[1]
-        spectrum, made, path = run.spectrum("proton"), [], folder / "table.ecsv"
+        spectrum, path = run.spectrum("proton"), folder / "table.ecsv"
+        made: list[QTable] = []
         seconds = {
             "the closing summary": _seconds(
                 lambda: closing_summary(run.config, datasets, [], {}), 10

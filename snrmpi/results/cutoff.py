@@ -32,9 +32,9 @@ def fit_cutoff(
     start = np.tile([0, np.log(3), np.log(1.5), q], (len(data), 1))
     start[:, 0] = np.log(np.mean(data * np.exp(-_log_model(x, start)), axis=1))
     best = _minimise(x, data, start, free=4 if slope is None else 3)
-    alpha, inside = np.exp(best[:, 2]), ((best > _LOWEST) & (best < _HIGHEST)).all(axis=1)
+    alpha, inside = np.exp(best[:, 2]), (best > _LOWEST) & (best < _HIGHEST)
     fitted = np.stack([top * np.exp(-best[:, 1] / alpha), alpha, best[:, 3]], axis=1)
-    found[filled] = np.where(inside[:, None], fitted, np.nan)
+    found[filled] = np.where(inside.all(axis=1, keepdims=True), fitted, np.nan)
     return found
 
 

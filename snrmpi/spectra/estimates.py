@@ -57,7 +57,11 @@ class Sample:
         found = self._energy(
             lambda rows: shape.cutoff_energy(self.edges, rows, self.injection_energy)
         )
-        if not found.note and found.value < _NEAR_INJECTION * self.injection_energy:
+        if found.note:
+            return found
+        if shape.has_step(self.edges, self.weight, self.injection_energy, found.value / 10):
+            return found._replace(note="the spectrum also falls in a step far below it; look at it")
+        if found.value < _NEAR_INJECTION * self.injection_energy:
             return found._replace(
                 note="it is close to the injection energy, and depends on it; lower "
                 "particles.injection.energy"

@@ -117,6 +117,18 @@ def cutoff_energy(edges: np.ndarray, spectrum: np.ndarray, injection_energy: flo
     return _one_for_each(spectrum, np.where(defined, np.exp(place), np.nan))
 
 
+@np.errstate(all="ignore")
+def has_step(edges: np.ndarray, spectrum: np.ndarray, low: float, high: float) -> bool:
+    """Does one spectrum fall three times more over a decade of the range than over an earlier one?
+
+    It goes by the weight above each energy, which noise hardly moves.
+    """
+    x = np.arange(np.log10(low), np.log10(high) - 1, 0.1)
+    above = np.log10(np.cumsum(spectrum[::-1])[::-1])
+    start, end = (np.interp(at, np.log10(edges[:-1]), above) for at in (x, x + 1))
+    return bool(np.any(start - end - np.minimum.accumulate(start - end) > 0.5))
+
+
 def _first_guess(bounds: np.ndarray, density: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """ln E_c and q − 1 from the weight above each energy, which noise hardly moves.
 

@@ -111,6 +111,14 @@ def test_a_cutoff_near_the_injection_energy_is_noted():
     assert np.isfinite(found.value) and "particles.injection.energy" in found.note
 
 
+def test_an_earlier_step_is_noted_but_curvature_and_noise_are_not():
+    cut = np.exp(-CENTRES / 1e6) / CENTRES
+    found = smooth(cut * (0.15 + np.exp(-((CENTRES / 30) ** 2)))).cutoff_energy()
+    assert found.value > 1e5 and "step" in found.note
+    assert not smooth(cut * (CENTRES**-0.5 + 1e-2 * CENTRES**0.5)).cutoff_energy().note
+    assert not branching(np.random.default_rng(5), 3000).cutoff_energy().note
+
+
 def test_a_flagged_measurement_is_still_a_pair():
     sample = branching(np.random.default_rng(4), 30)
     parts = (part * u.one for part in (sample.weight, sample.error))
