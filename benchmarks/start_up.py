@@ -35,6 +35,7 @@ loop.Simulation.__init__ = make
 atexit.register(report)
 runpy.run_module("snrmpi", run_name="__main__")
 """
+_SERIAL = "start_up", "compiling", "hydro", "tables"
 _FEW = "particles.count=10"
 
 
@@ -67,6 +68,7 @@ def report() -> None:
     rows = [
         ("launch to exit", run.seconds),
         *((f"- {name}", seconds) for name, seconds in timings.items()),
+        ("start-up, loading the kernels, hydro and tables", sum(timings[n] for n in _SERIAL)),
         ("all but the files, stepping and tallies", run.seconds - files - run.shared_seconds),
     ]
     rows_in_draws = [(*row, row[1] / draw) for row in rows]
