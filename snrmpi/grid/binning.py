@@ -6,6 +6,8 @@ from ..cosmic_rays.bins import Bins
 from ..jit import inline, kernel
 from .momentum import POINTS, WEIGHTS, basis
 
+_RIVAL = 3.0
+
 
 class EnergyBinning:
     """Slot 0 is below the bins and the last is above them."""
@@ -57,13 +59,26 @@ def _carry(row: np.ndarray, start: int, stop: int, direction: int, debt: float) 
     return debt
 
 
+@inline
+def _tidy_side(row: np.ndarray, end: int, peak: int, direction: int) -> float:
+    """Beyond a dip that rivals all that lies further out, there are only ripples."""
+    largest, start, ripples = 0.0, end, 0.0
+    for place in range(end, peak, direction):
+        largest = max(largest, row[place])
+        if -_RIVAL * row[place] > largest:
+            start = place + direction
+    for place in range(end, start, direction):
+        ripples, row[place] = ripples + row[place], 0.0
+    return _carry(row, start, peak, direction, ripples)
+
+
 @kernel
 def _repay(rows: np.ndarray) -> None:
     for row in rows:
         peak = 0
         for place in range(len(row)):
             peak = place if row[place] > row[peak] else peak
-        debt = _carry(row, 0, peak, 1, 0.0) + _carry(row, len(row) - 1, peak, -1, 0.0)
+        debt = _tidy_side(row, 0, peak, 1) + _tidy_side(row, len(row) - 1, peak, -1)
         debt = _carry(row, peak, len(row), 1, debt)
         _carry(row, peak, -1, -1, debt)
 

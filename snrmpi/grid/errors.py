@@ -4,7 +4,7 @@ import numpy as np
 
 # Halving the resolution changes a result by three times its error at second order, but only by
 # the error itself where the flow has jumps that the hydro captures.
-SAFETY = 1.5
+SAFETY = 2.0
 # Errors of several causes can cancel in the difference. This share remains, at a step_scale of 1.
 LEAST = 5e-4
 REACH = 0.15  # decades

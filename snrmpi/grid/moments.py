@@ -4,13 +4,24 @@ import numpy as np
 
 from ..cosmic_rays.interface import Budget, Pressure
 from ..flow import Snapshot
+from ..jit import kernel
 from ..medium.numbering import AMBIENT_SHELL, UPSTREAM
+from .blocks import dot, load
 from .solver import Solver
 
 
 def _moment(solver: Solver, weights: np.ndarray) -> np.ndarray:
     """By node, per volume."""
-    return np.einsum("cnp,cp->cn", solver.density, weights[: solver.filled]).sum(axis=0)
+    sums = np.zeros(len(solver.volumes.volume))
+    _integrate(solver.density, weights, sums)
+    return sums
+
+
+@kernel
+def _integrate(density: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
+    for cell in range(len(density)):
+        for node in range(len(sums)):
+            sums[node] += dot(load(weights, cell), load(density[cell], node))
 
 
 def pressure(solver: Solver, snapshot: Snapshot) -> Pressure:

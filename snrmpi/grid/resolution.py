@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
 
 # The longest step: over a remnant's age, and over the time of injection up to the next output.
 AGE_SHARE, INJECTION_SHARE = 0.04, 1 / 150
-# The largest change of the shock's speed in a step, as far as the snapshots resolve it.
+# The largest change of a speed in a step, over the shock's, as far as the snapshots resolve it.
 SPEED_SHARE = 0.03
 # Cells shrink no further than at this step_scale, where they take a gigabyte.
 FINEST_SCALE = 0.1
@@ -44,14 +43,23 @@ def steps_in(medium: Medium, start: float, scale: float) -> int:
     """In an epoch: one, or an even number. `start` is that of the injection."""
     steps = medium.duration / (INJECTION_SHARE * (medium.next_output - start))
     if not medium.geometry.planar:
-        # Once the shock has slowed, the cut-off hardly moves.
+        # The longer a shock has slowed, the more slowly the cut-off moves.
         steps *= math.sqrt(start / medium.next_output)
-        speeds = [snapshot.shocks.forward_speed for snapshot in medium.snapshots]
-        change = sum(abs(a - b) / max(a, b) for a, b in itertools.pairwise(speeds))
-        abrupt = min(change / SPEED_SHARE, scale * (len(speeds) - 1))
+        abrupt = min(_change_of_speeds(medium) / SPEED_SHARE, scale * (len(medium.snapshots) - 1))
         steps = max(steps, medium.duration / (AGE_SHARE * medium.end.time), abrupt)
     steps /= scale * (1 + 1e-6)
     return 2 * math.ceil(steps / 2) if steps > 1 else 1
+
+
+def _change_of_speeds(medium: Medium) -> float:
+    """The largest through the epoch, at the shock or in a shell, over the shock's speed."""
+    rows = []
+    for snapshot in medium.snapshots:
+        shells = [snapshot.ambient_shell, None if medium.geometry.cavity else snapshot.ejecta_shell]
+        drifts = [shell.drift for shell in shells if shell is not None]
+        rows.append(np.concatenate([[snapshot.shocks.forward_speed], *drifts]))
+    speeds = np.array(rows)
+    return float(abs(np.diff(speeds, axis=0)).sum(axis=0).max() / speeds[:, 0].max())
 
 
 def finest_fractions(

@@ -5,8 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import RunError
+from ..jit import kernel
 from ..medium.numbering import UPSTREAM
 from .binning import EnergyBinning, in_layers, without_negatives
+from .blocks import load, plus, scaled, store
 from .solver import Solver
 from .volumes import mean_area
 
@@ -14,6 +16,17 @@ from .volumes import mean_area
 MOST_LOST = 1e-3
 # A planar shock's map reaches as far as all but this share of the particles.
 _BEYOND_MAP = 1e-6
+
+
+@kernel
+def _sum_over_nodes(density: np.ndarray, volume: np.ndarray, first: int, sums: np.ndarray) -> None:
+    """From the `first` node on, and before it."""
+    for cell in range(len(density)):
+        held = (0.0, 0.0, 0.0)
+        for node in range(first, len(volume)):
+            held = plus(held, scaled(volume[node], load(density[cell], node)))
+        store(sums[cell], 0, held)
+        store(sums[cell], 1, scaled(float(first), load(density[cell], 0)))
 
 
 class Spectra:
@@ -25,8 +38,9 @@ class Spectra:
         # From here on nodes run outward, and that of the escaped particles is left out.
         self._volume = level.volume[first:][::-1]
         self._shock = len(level.volume) - 1 - solver.mesh.shock_nodes[0]
-        held = np.einsum("cnp,n->cp", density[:, first:], level.volume[first:])
-        parts = binning(np.stack([held, first * density[:, 0]], axis=1))
+        held = np.zeros((len(density), 2, 3))
+        _sum_over_nodes(density, level.volume, first, held)
+        parts = binning(held)
         self.lost = 1 - float(parts.sum() / level.injected[0])
         if not abs(self.lost) < MOST_LOST:
             raise RunError("the grid has become unstable; lower transport.step_scale")
