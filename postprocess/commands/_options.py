@@ -30,12 +30,12 @@ def add_output(parser: ArgumentParser, default: str) -> None:
     parser.add_argument("--output", type=Path, metavar="DIR", help=f"default: {default}")
 
 
-def add_time(parser: ArgumentParser) -> None:
+def add_time(parser: ArgumentParser, default: str = "the last") -> None:
     time = reader(Quantity(units.TIME, "0 s", "1e30 s"), u.s)
     parser.add_argument(
         "--time",
         type=lambda text: time(text).to(u.yr),
-        help='an output, such as "600 yr"; default: the last',
+        help=f'an output, such as "600 yr"; default: {default}',
     )
 
 

@@ -54,6 +54,11 @@ def run(
 
         recorder = Recorder(start, folder, comm, started, log.warn)
         log.say(opening_line(start.config, comm))
+        if start.config.transport.scheme == "grid" and comm.size > 1:
+            log.warn(
+                f"the grid scheme does not divide its work, so {comm.size - 1} of the {comm.size} "
+                "ranks are as good as idle: they repeat it. Run it on one rank, or as a sweep"
+            )
         log.say(f"Writing to {folder.path}; checkpoints by {recorder.writer.name}")
         recorder.stopwatch.totals |= {"start_up": time.monotonic() - started, "compiling": 0.0}
         cleanup.enter_context(jit.watched(log.waiting, recorder.stopwatch.totals))
