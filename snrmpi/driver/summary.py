@@ -21,10 +21,11 @@ def age(seconds: float) -> str:
 
 def opening_line(config: Config, comm: Communicator) -> str:
     names = ", ".join(species.name for species in config.particles.species)
+    on_grid = config.transport.scheme == "grid"
+    carriers = "a grid for each" if on_grid else f"{plural(config.particles.count, 'particle')} a"
     return (
         f"snrmpi {__version__} on {plural(comm.size, 'rank')} ({comm.library}): "
-        f"{plural(config.particles.count, 'particle')} a species ({names}), "
-        f"to {age(config.time.end)}"
+        f"{carriers} species ({names}), to {age(config.time.end)}"
     )
 
 

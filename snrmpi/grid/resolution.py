@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 AGE_SHARE, INJECTION_SHARE = 0.04, 1 / 150
 # The largest change of a speed in a step, over the shock's, as far as the snapshots resolve it.
 SPEED_SHARE = 0.03
+# Above this share of ρ₀V² the cosmic rays drive sound waves, which one step an epoch would alias.
+STRONG_PRESSURE = 0.2
 # Cells shrink no further than at this step_scale, where they take a gigabyte.
 FINEST_SCALE = 0.1
 # Without feedback, a diffusion length need not be resolved if it is less than these shares of the
@@ -41,12 +43,14 @@ def cell_scale(step_scale: float) -> float:
 
 def steps_in(medium: Medium, start: float, scale: float) -> int:
     """In an epoch: one, or an even number. `start` is that of the injection."""
-    steps = medium.duration / (INJECTION_SHARE * (medium.next_output - start))
+    end, steps = medium.end, medium.duration / (INJECTION_SHARE * (medium.next_output - start))
     if not medium.geometry.planar:
         # The longer a shock has slowed, the more slowly the cut-off moves.
         steps *= math.sqrt(start / medium.next_output)
         abrupt = min(_change_of_speeds(medium) / SPEED_SHARE, scale * (len(medium.snapshots) - 1))
-        steps = max(steps, medium.duration / (AGE_SHARE * medium.end.time), abrupt)
+        steps = max(steps, medium.duration / (AGE_SHARE * end.time), abrupt)
+        if end.cosmic_ray_pressure > STRONG_PRESSURE * end.ambient_density * end.forward_speed**2:
+            steps = max(steps, 2 * scale)
     steps /= scale * (1 + 1e-6)
     return 2 * math.ceil(steps / 2) if steps > 1 else 1
 
