@@ -27,7 +27,8 @@ class Departure(NamedTuple):
         energy = display.quantity(display.ENERGY, self.energy.to_value(u.erg))
         time = display.quantity(display.TIME, self.time.to_value(u.s))
         edge = math.expm1(math.copysign(self.allowed, self.log_ratio))
-        return f"{math.expm1(self.log_ratio):+.2%} at {energy} and {time}, where {edge:+.2%} is allowed"
+        change = math.expm1(self.log_ratio)
+        return f"{change:+.2%} at {energy} and {time}, where {edge:+.2%} is allowed"
 
 
 def by_place(found: Sequence[Residuals]) -> dict[str, list[Residuals]]:
