@@ -14,6 +14,18 @@ from .numbering import AMBIENT_SHELL
 
 # 2/R is capped within this share of a region's width from the centre.
 CENTRE = 0.02
+# A faster change is no trend but an event, such as the shock's meeting a wall.
+STEEPEST_TREND = 0.25
+_NEAR_SHOCK = np.exp(-10 * NODES)
+
+
+class Trend(NamedTuple):
+    """Changes through the epoch over the means, at a region's shock."""
+
+    speed: float = 0.0
+    scale: float = 0.0
+    divergence: float = 0.0
+    field: float = 0.0
 
 
 class Region(NamedTuple):
@@ -25,6 +37,7 @@ class Region(NamedTuple):
     divergence: np.ndarray
     field: np.ndarray
     inverse_radius: np.ndarray
+    trend: Trend = Trend()
 
 
 def _stack(*columns: float | np.ndarray) -> np.ndarray:
@@ -74,13 +87,30 @@ def mean_regions(
         fractions.append(fraction)
         ahead = _upstream(geometry, snapshot.shocks)
         samples.append([ahead, outer, *_ejecta(geometry, snapshot, whole)])
-    regions = [Region(*rows) for rows in time_mean(np.array(samples))]
+    stacked = np.array(samples)
+    means, changes = time_mean(stacked), stacked[-1] - stacked[0]
+    regions = [_with_trend(Region(*a), Region(*b)) for a, b in zip(means, changes, strict=True)]
     # Where κ changes shape, the nodes slide through the shell.
     shocks = [snapshot.shocks for snapshot in snapshots]
     width = np.mean([each.forward_radius - each.contact_radius for each in shocks])
     sliding = width * (fractions[-1] - fractions[0]) / (shocks[-1].time - shocks[0].time)
     regions[AMBIENT_SHELL].speed[:] -= sliding
     return regions
+
+
+def _with_trend(mean: Region, change: Region) -> Region:
+    def ratio(top: float, bottom: float) -> float:
+        return min(max(float(top / bottom), -STEEPEST_TREND), STEEPEST_TREND) if bottom else 0.0
+
+    # The divergence may pass through 0, so it is fitted over some depth.
+    weighted = _NEAR_SHOCK * mean.divergence
+    trend = Trend(
+        ratio(change.speed[0], mean.speed[0]),
+        ratio(change.scale[0], mean.scale[0]),
+        ratio((weighted * change.divergence).sum(), (weighted * mean.divergence).sum()),
+        ratio(change.field[0], mean.field[0]),
+    )
+    return mean._replace(trend=trend)
 
 
 def _planar(geometry: Geometry, snapshot: Snapshot) -> list[Region]:

@@ -1,4 +1,4 @@
-"""Injection at the shocks. An epoch's families share its weight, and start evenly in time."""
+"""Injection at the shocks. An epoch's families share its weight, and start as it falls due."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ..jit import kernel
 from ..medium import Medium
 from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL
 from ..state import PARTICLE
@@ -41,6 +42,37 @@ def _uniform(stream: Stream, family: np.ndarray, purpose: int) -> np.ndarray:
     return (scramble(key ^ scramble(family.astype(np.uint64))) >> np.uint64(11)) * 2.0**-53
 
 
+@kernel
+def _start_families(
+    records: np.ndarray,
+    first: int,
+    stride: int,
+    before: Injected,
+    after: Injected,
+    grain: float,
+    course: np.ndarray,
+) -> None:
+    """Every `stride`th of an epoch's families, on the forward shock.
+
+    `course` is the share of the epoch's weight that is due at evenly spaced times.
+    """
+    number, weight = after.families - before.families, after.weight - before.weight
+    grains, per_family, part, parts = weight / (number * grain), 1 / number, 0, len(course) - 1
+    for index in range(len(records)):
+        record, order = records[index], first + index * stride
+        # Counted back from the end, so that only the first family takes the odd bits.
+        to_come = int((number - order) * grains + 0.5) * grain if order else weight
+        record.weight = to_come - int((number - order - 1) * grains + 0.5) * grain
+        share = (order + 0.5) * per_family
+        while course[part + 1] < share:
+            part += 1
+        within = (share - course[part]) / (course[part + 1] - course[part])
+        record.time_left = max(1 - (part + within) / parts, 1e-9)
+        family = before.families + order
+        record.stream, record.batch = family // BATCHES, family % BATCHES
+        record.region = AMBIENT_SHELL
+
+
 @dataclass(frozen=True)
 class Injector:
     particles: Particles
@@ -64,26 +96,23 @@ class Injector:
         if not (number := after.families - before.families):
             return
         particles, swept = self.particles, self._swept(medium)
-        each = (after.weight - before.weight) / number
-        grain = _grain(each)
+        grain = _grain((after.weight - before.weight) / number)
+        weights = np.array([self.source.weight(each.shocks) for each in medium.snapshots])
+        course = np.linspace(0, 1, len(weights))
+        if weights[-1] > weights[0]:
+            course = (weights - weights[0]) / (weights[-1] - weights[0])
         first = (self.rank - before.families) % self.ranks
         for start in range(first, number, _AT_ONCE * self.ranks):
-            order = np.arange(start, min(start + _AT_ONCE * self.ranks, number), self.ranks)
-            family, waited = before.families + order, (order + 0.5) / number
-            # Counted back from the end, so that only the first family takes the odd bits.
-            high, low = (np.round((number - order - n) * (each / grain)) * grain for n in (0, 1))
-            high[order == 0] = after.weight - before.weight
-            records = np.zeros(len(family), PARTICLE)
-            records["weight"] = high - low
-            records["stream"], records["batch"] = family // BATCHES, family % BATCHES
-            records["time_left"] = 1 - waited
-            records["region"] = AMBIENT_SHELL
+            order = range(start, min(start + _AT_ONCE * self.ranks, number), self.ranks)
+            records = np.zeros(len(order), PARTICLE)
+            _start_families(records, start, self.ranks, before, after, grain, course)
+            family = before.families + np.arange(order.start, order.stop, order.step)
             if swept[1] > 0:
                 reverse = _uniform(stream, family, 0) * swept.sum() < swept[1]
                 records["region"][reverse] = EJECTA_SHELL
                 records["x"][reverse] = _place_of_reverse_shock(medium)
             if particles.cohorts:
-                time = medium.start.time + waited * medium.duration
+                time = medium.end.time - records["time_left"].astype(float) * medium.duration
                 records["cohort"] = np.searchsorted(particles.cohorts, time)
             if particles.track_angle:
                 records["mu"] = self._cosines(_uniform(stream, family, 1))

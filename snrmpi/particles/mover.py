@@ -88,7 +88,7 @@ def _step(
     # Those that stay in this queue overwrite only what has been read.
     for place in range(first, end, WIDTH):
         lanes, count = load(queues.records, place), min(end - place, WIDTH)
-        gain = Gain(lanes.u, floats(0.0), floats(1.0))
+        gain = Gain(lanes.u, floats(0.0), floats(1.0), floats(0.0))
         if queue == NEW:
             new = _begin(tables, lanes)
         elif precursor is not None and queue == UPSTREAM:
@@ -99,13 +99,14 @@ def _step(
             new, gain = encounter(tables, lanes, queue - ENCOUNTERS)
         elif tables.smearing.step > 0:
             new, gained = march(tables, lanes)
-            gain = Gain(lanes.u, gained, gain.per_jump)
+            gain = Gain(lanes.u, gained, gain.per_jump, gain.duration)
         else:
             new = fly(tables, lanes, queue)
         if watched:
             store_floats(workspace.gain[0], 0, gain.start)
             store_floats(workspace.gain[1], 0, gain.size)
             store_floats(workspace.gain[2], 0, gain.per_jump)
+            store_floats(workspace.gain[3], 0, gain.duration)
             add_crossings(crossings, queues.records[place : place + count], workspace.gain)
         push(queues, lanes, new, where(lane_numbers() < count, next_queue(tables, new), DROPPED))
 

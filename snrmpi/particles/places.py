@@ -1,9 +1,17 @@
 """The particles' places in the coordinates of the medium."""
 
+import math
+
 import numpy as np
 
-from ..medium.coordinates import DIRECTION, ORIGIN, Coordinates
-from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ESCAPED, FREE_EJECTA, UPSTREAM
+from ..jit import kernel
+from ..medium.coordinates import DIRECTION, NODES, ORIGIN, Coordinates
+from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ESCAPED, FREE_EJECTA, REGIONS, UPSTREAM
+from .simd import copy_record
+from .tables import Tables
+
+# In diffusion lengths sqrt(D t). Of those further from the shock, under 1e-6 come to it.
+_REACH = 7
 
 
 def coordinates(records: np.ndarray) -> np.ndarray:
@@ -19,3 +27,29 @@ def remapped(records: np.ndarray, old: Coordinates, new: Coordinates) -> np.ndar
     records["region"][moved] = np.where(coordinate < -2, FREE_EJECTA, EJECTA_SHELL)
     records["x"][moved] = np.minimum(abs(coordinate + 2), 1.0)
     return records
+
+
+@kernel
+def _select(records: np.ndarray, least_u: np.ndarray, chosen: np.ndarray) -> int:
+    count, last = 0, len(least_u) - 1
+    for index in range(len(records)):
+        record = records[index]
+        row = int(min(record.x * last, last)) if record.region == AMBIENT_SHELL else last
+        copy_record(chosen, count, records, index)
+        count += (record.region == UPSTREAM) | (record.region < ESCAPED and record.u > least_u[row])
+    return count
+
+
+def within_reach(records: np.ndarray, tables: Tables) -> np.ndarray:
+    """Without those too far behind the forward shock to come to it in the epoch."""
+    shell, sides = tables.regions[AMBIENT_SHELL], tables.profile.reshape(REGIONS, -1, 4)
+    drift = sides[AMBIENT_SHELL, :, 0]
+    # Only a shell of finite depth is judged, in which diffusion grows with momentum.
+    if shell["far"] > 1 or shell["index"] <= 0 or tables.smearing.step:
+        return records
+    spreading = math.exp(abs(shell["trend"]["diffusion"])) * _REACH**2 * shell["diffusion"]
+    least_u = (
+        np.log(np.maximum(NODES + min(drift.min(), 0), 1e-30) ** 2 / spreading) / shell["index"]
+    )
+    chosen = np.empty_like(records)
+    return chosen[: _select(records, least_u, chosen)]

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..constants import C
-from ..cosmic_rays.bins import BATCHES, Bins, make_bins
+from ..cosmic_rays.bins import Bins, make_bins
 from ..cosmic_rays.interface import SpeciesState, Tally
 from ..cosmic_rays.source import Source
 from ..flow import Shocks
 from ..medium import Medium
 from ..medium.coordinates import RemnantCoordinates
 from ..medium.diffusion import DiffusionLaw
+from ..medium.epoch import SAMPLES
 from ..medium.field import MagneticField, shock_compression
 from ..medium.losses import radiates
 from ..state import under, within
@@ -25,17 +26,21 @@ from .histograms import Histograms
 from .injection import Injected, Injector
 from .levels import Focus, Levels
 from .mover import Mover
-from .places import remapped
+from .places import remapped, within_reach
 from .precursor.gauge import EpochGauge, PressureGauge
+from .shock_spectrum import ShockSpectrum
 from .tables import Tables
-from .tabulation import Tabulator, velocity_jump
+from .tabulation import Tabulator
 from .tallies import fixed
 from .tallies.census import count_spectrum
-from .tallies.crossings import Crossings, density_at_shock, make_crossings
+from .tallies.crossings import Crossings
 
 if TYPE_CHECKING:
     from ..config import Config, Species
     from ..parallel import Communicator
+
+
+_NEVER = 1e6  # epochs
 
 
 def _make_levels(config: Config, species: Species, bins: Bins, plan: Sequence[Shocks]) -> Levels:
@@ -70,7 +75,8 @@ class ParticleCosmicRays:
         self._counts = FamilyCounts(config.particles, source, plan, config.time.outputs)
         self._levels = _make_levels(config, species, self._bins, plan)
         self._histograms = Histograms(config.output, config.particles, self._bins, comm, stopwatch)
-        self.at_shock = np.zeros((BATCHES, self._bins.number))
+        ends = [shocks.time for shocks in plan[::SAMPLES]]
+        self.at_shock = ShockSpectrum(self._bins, ends, comm, within("at_shock", stored.shared))
         self._gauge = PressureGauge(
             config.particles.injection_energy(species),
             species.mass * C**2,
@@ -97,7 +103,7 @@ class ParticleCosmicRays:
                 self.mover.recycle(chunk)
 
         spectrum = fixed.zeros(self._bins.number + 2)
-        crossings = make_crossings(self._bins, medium.ends_on_output)
+        crossings = self.at_shock.begin(medium)
         tables, gauge = self._tables(medium)
         with self._stopwatch("stepping"):
             for chunk in self._move(consume(), injected, medium, tables, gauge, crossings):
@@ -108,21 +114,21 @@ class ParticleCosmicRays:
                 self._population.append(chunk)
         self._injected = injected
         with self._stopwatch("reduction"):
-            self.at_shock = self._sum_at_shock(crossings, medium)
+            self.at_shock.finish(crossings, medium)
             pressure, budget = self._gauge.read(gauge, self._comm) if gauge else (None, None)
             return Tally(fixed.to_float(self._comm.sum(spectrum))[1:-1], pressure, budget)
 
     def observe(self, medium: Medium, beyond: Callable[[], Medium]) -> dict[str, np.ndarray]:
-        at_shock = self.at_shock
+        at_shock = self.at_shock.before_output
         if medium.duration:
-            at_shock = (at_shock + self._look_ahead(beyond())) / 2
+            at_shock = self._look_ahead(beyond())
         with self._stopwatch("tallies"):
             found = self._histograms.of(self._population, medium, at_shock)
         return {"injected": np.array(self._injected.weight), **found}
 
     def state(self) -> SpeciesState:
         shared = {name: np.array(total) for name, total in self._injected._asdict().items()}
-        shared |= under("pressure", self._gauge.state())
+        shared |= under("at_shock", self.at_shock.state()) | under("pressure", self._gauge.state())
         return SpeciesState(shared, self._population)
 
     def _recount(self) -> Injected:
@@ -134,15 +140,17 @@ class ParticleCosmicRays:
         return Injected(self._counts.following_mass(weight), weight)
 
     def _look_ahead(self, medium: Medium) -> np.ndarray:
-        """The mean spectrum at the shock in an epoch that is then forgotten."""
-        crossings = make_crossings(self._bins, True)
+        """The spectrum at the shock, with the help of an epoch that is then forgotten."""
+        crossings = self.at_shock.after_output()
         injected = self._injector.after(self._injected, medium, max(self._last_families, 1))
         chunks, (tables, gauge) = iter(self._population.chunks), self._tables(medium)
+        tables = tables._replace(clock=tables.clock._replace(to_output=_NEVER))
+        chunks = (within_reach(chunk, tables) for chunk in chunks)
         with self._stopwatch("stepping"):
             for chunk in self._move(chunks, injected, medium, tables, gauge, crossings):
                 self.mover.recycle(chunk)
         with self._stopwatch("reduction"):
-            return self._sum_at_shock(crossings, medium)
+            return self.at_shock.centred(crossings, medium)
 
     def _tables(self, medium: Medium) -> tuple[Tables, EpochGauge | None]:
         with self._stopwatch("tables"):
@@ -167,7 +175,3 @@ class ParticleCosmicRays:
         levels = self._levels.at(medium)
         precursor = gauge.tables if gauge else None
         return self.mover.move(itertools.chain(chunks, new), tables, levels, crossings, precursor)
-
-    def _sum_at_shock(self, crossings: Crossings, medium: Medium) -> np.ndarray:
-        sums = self._comm.sum(crossings.sums) if len(crossings.sums) else crossings.sums
-        return density_at_shock(sums, self._bins, velocity_jump(medium.regions), medium.duration)

@@ -1,6 +1,7 @@
 """All that the kernels know of one epoch and one species, and how they read it.
 
-Within an epoch the flow is frozen in the coordinates of medium/coordinates.py. Time is in
+The flow is given in the coordinates of medium/coordinates.py, as its mean over the epoch and a
+trend: a quantity is its mean times 1 + trend × the time since the epoch's middle. Time is in
 epochs, and a particle obeys
 
     dx = (drift + D spread) dt + sqrt(2 D) dW,      du = −(expansion + losses) dt,
@@ -19,11 +20,13 @@ from .simd import Vector, clip, floats, look_up, to_index
 
 DENSITY_UNIT = 1e-24  # g/cm³, which keeps densities and their rates within float32
 Record = Any  # for annotations: one element of an array of these types
+TREND = np.dtype([(name, "f4") for name in ("diffusion", "drift", "expansion", "field_squared")])
 REGION = np.dtype(
     [
         ("diffusion", "f4"),  # D at injection
         ("index", "f4"),  # of D in momentum
         ("far", "f4"),  # the x of the far end
+        ("trend", TREND),
         # An endless region's table runs over x/(1 + x). Drift grows as 1 + x, and spread falls so.
         ("is_stretched", "?"),
         ("is_uniform", "?"),  # all rows of its table are the same
@@ -39,6 +42,11 @@ SIDE = np.dtype(
         ("scale", "f4"),  # dR/dx, over its value upstream
         ("tightness", "f4"),  # 1/x² for the x that an encounter may reach
         ("residence", "f4"),  # this side's part of the acceleration time, over D
+        ("expansion", "f4"),
+        ("field_squared", "f4"),
+        ("density", "f4"),
+        ("scale_trend", "f4"),
+        ("diffusion_trend", "f4"),  # of D scale², over the interface's jump
     ],
     align=True,
 )
@@ -47,6 +55,8 @@ INTERFACE = np.dtype(
         ("outer", SIDE),
         ("inner", SIDE),
         ("jump", "f4"),  # (V₁ − V₂)/3; 0 where there is no shock
+        ("jump_trend", "f4"),
+        ("longest", "f4"),  # mean duration of an encounter
         ("capacity", "f4"),  # the cavity's volume over its area
         ("expansion", "f4"),  # the mean of the two sides, like the next two
         ("field_squared", "f4"),
@@ -117,6 +127,21 @@ def blended(first: Cooling, second: Cooling, share: Vector) -> Cooling:
         second.field_squared + share * (first.field_squared - second.field_squared),
         second.density + share * (first.density - second.density),
     )
+
+
+@inline
+def epoch_time(time_left: Vector) -> Vector:
+    """Since the epoch's middle."""
+    return 0.5 - time_left
+
+
+@inline
+def cooling_at(tables: Tables, region: int, mean: Cooling, time: Vector) -> Cooling:
+    """The expansion curves as 1/t does, which tells in the long steps within the cavity."""
+    trend = tables.regions[region].trend
+    change = trend.expansion * time
+    expansion = mean.expansion * (1.0 + change * (1.0 + change))
+    return Cooling(expansion, mean.field_squared * (1.0 + trend.field_squared * time), mean.density)
 
 
 @inline

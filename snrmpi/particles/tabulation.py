@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 EULER_STEP = 0.36
 # The drift's gradient at an interface is taken over about the depth of an encounter.
 _GRADIENT_ROWS = 32
+_STEEPEST_TREND = 0.4  # keeps all that has one positive through a step
 
 
 def velocity_jump(regions: Sequence[Region], interface: int = 0) -> float:
@@ -94,6 +95,9 @@ class Tabulator:
                 kappa, power = self.diffusion.power_law(region.field[0], index, alignment)
                 constants["diffusion"][index] = kappa * medium.duration / region.scale[0] ** 2
                 constants["index"][index] = power
+            speed, scale, divergence, field = region.trend
+            trend = -field - 2 * scale, speed - scale, divergence, 2 * field
+            constants["trend"][index] = tuple(np.clip(trend, -_STEEPEST_TREND, _STEEPEST_TREND))
         return constants
 
     def _smearing(self, regions: Sequence[Region], duration: float) -> Smearing:
@@ -156,11 +160,17 @@ def _interfaces(
         is_shock = interface % 2 == 0 and len(sides) == 2
         jump = velocity_jump(regions, interface) * duration / (3 * length) if is_shock else 0.0
         wall["jump"] = max(jump, 0.0)
+        wall["longest"] = encounter.SHOCK_EPOCH_SHARE if jump > 0 else encounter.EPOCH_SHARE
+        stretching = regions[UPSTREAM].trend.scale
+        if jump > 0:
+            change = sum(regions[i].speed[0] * regions[i].trend.speed for i in sides)
+            trend = -change / velocity_jump(regions, interface) - stretching
+            wall["jump_trend"] = np.clip(trend, -_STEEPEST_TREND, _STEEPEST_TREND)
         wall["expansion"], wall["field_squared"] = profile[sides, node, 2:].mean(axis=0)
         wall["density"] = density[sides, node, 0].mean() if len(density) else 0.0
         for name, index in zip(("outer", "inner"), sides, strict=False):
             drift, spread = profile[index, node, :2].tolist()
-            _, _, far, stretch, _ = constants[index].item()
+            far, stretch = constants[["far", "is_stretched"]][index].item()
             scale = regions[index].scale[node] / length
             if geometry.cavity and index == EJECTA_SHELL:
                 wall["capacity"] = scale / geometry.dimensions
@@ -170,5 +180,16 @@ def _interfaces(
             gradients = away * deeper * INTERVALS / _GRADIENT_ROWS
             gradients += stretch * np.array([drift, -spread])
             residence = scale / max(abs(drift) * jump, 1 / ENDLESS**2)
-            wall[name] = away * drift, away * spread, *gradients, scale, reach**-2, residence
+            trend = regions[index].trend
+            of_kappa = -trend.field - 2 * stretching - wall["jump_trend"]
+            trends = np.clip(
+                [trend.scale - stretching, of_kappa], -_STEEPEST_TREND, _STEEPEST_TREND
+            )
+            gradients[0] += trends[0]
+            wall[name] = (
+                *(away * drift, away * spread, *gradients),
+                *(scale, reach**-2, residence),
+                *(*profile[index, node, 2:], density[index, node, 0] if len(density) else 0.0),
+                *trends,
+            )
     return table

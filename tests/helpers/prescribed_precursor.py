@@ -106,7 +106,7 @@ def by_particles(shock, at, *overrides):
     rays = ParticleCosmicRays(config, species, source, plan, nothing, solo(), Stopwatch())
     tally = rays.advance(medium)
     per_flux = medium.duration * SPEED / config.particles.count
-    above = np.cumsum(rays.at_shock.sum(axis=0)[::-1])[::-1] * per_flux
+    above = np.cumsum(rays.at_shock.before_output.sum(axis=0)[::-1])[::-1] * per_flux
     edges = np.log(energy_edges(config)[:-1] / TEV)
     by_particles.work = rays.mover.work[0]
     return Steady(

@@ -19,7 +19,7 @@ from ..momentum import cooled, diffusivity, loss_rate, loss_rates_at, momentum_a
 from ..random import FLIGHT, TURN_IN_FLIGHT, draw, exponential, uniform
 from ..simd import Vector, as_float, bits, clip, floats, maximum, minimum, sqrt, where
 from ..steps.angle import Place, turned
-from ..steps.encounter import CURVATURE_SHARE, after_cooling, before_output, stretch_of_time
+from ..steps.encounter import CURVATURE_SHARE, before_output, stretch_of_time
 from ..tables import Local, Tables, local
 from .tables import ROWS, Flow, PrecursorTables, add_leg, moments_at, read
 
@@ -130,7 +130,7 @@ def cross_precursor(
     )
     step = minimum(step * tables.step_scale, floats(EPOCH_SHARE))
     step, is_fixed = before_output(tables, lanes.time_left, step)
-    diffusion = after_cooling(law, losses * step).value
+    diffusion = law.value * (1.0 - law.slope * losses * step)
 
     # The first leg runs to the nearer wall. Towards the escape boundary all is mirrored.
     away, words = where(x + x > far, 1.0, -1.0), draw(tables.stream, lanes, lanes.draws, FLIGHT)

@@ -14,7 +14,8 @@ from ..momentum import cooled, has_losses, loss_rate, loss_rates_at
 from ..random import ENCOUNTER, draw, exponential, uniform
 from ..simd import Vector, as_float, floats, maximum, minimum, where
 from ..steps import encounter
-from ..steps.encounter import Gain, Leg, after_cooling
+from ..steps.ageing import aged
+from ..steps.encounter import Gain, Leg
 from ..steps.local_time import (
     Diffusivities,
     LocalTime,
@@ -24,7 +25,7 @@ from ..steps.local_time import (
     guessed,
     raised,
 )
-from ..tables import Record, Tables
+from ..tables import Record, Tables, epoch_time
 from .legs import Walk, later_rows, leg_from, low_bits, point_at, root_speed
 from .tables import PrecursorTables, add_excursions, add_leg, moments_at, read, row_nearest
 
@@ -79,7 +80,7 @@ def _visit(
     first = _smoothed(precursor, wall, laws.outer.value, floats(wall.outer.drift), step)
     first = _smoothed(precursor, wall, laws.outer.value, first.drift, step)
     outer, inner = excursions(first, laws.outer, rate), excursions(wall.inner, laws.inner, rate)
-    guess = guessed(wall, first.jump, outer, inner, rate, end)
+    guess = guessed(wall, first.jump, outer, inner, end)
 
     laws = diffusivities(tables, UPSTREAM, u + first.jump * guess.value)
     last = _smoothed(precursor, wall, laws.outer.value, first.drift, step)
@@ -87,7 +88,7 @@ def _visit(
     more = (jump - first.jump) * guess.value
     outer = raised(excursions(last, laws.outer, rate), more)
     inner = raised(excursions(wall.inner, laws.inner, rate), more)
-    path = corrected(wall, jump, guess, outer, inner, rate, end)
+    path = corrected(wall, jump, guess, outer, inner, end)
     rest = jump * path.value - first.jump * guess.value
     return Visit(path, jump, last.drift, laws.outer.value * (1.0 + laws.outer.slope * rest))
 
@@ -106,12 +107,12 @@ def meet_subshock(
     words = draw(tables.stream, lanes, lanes.draws, ENCOUNTER)
     first, second = encounter.exponentials(wall, is_fixed, words)
 
-    cooling = (wall.expansion + losses) * step
-    laws = Diffusivities(after_cooling(laws.outer, cooling), after_cooling(laws.inner, cooling))
-    path, jump, drift, diffusion = _visit(tables, precursor, laws, lanes.u - cooling, step, first)
-    gain = Gain(lanes.u - 0.5 * cooling, jump * path.value, wall.jump / jump)
+    path, jump, drift, diffusion = _visit(tables, precursor, laws, lanes.u, step, first)
+    now = epoch_time(lanes.time_left)
+    path, cooling = aged(wall, path, laws, rates, 1.0 / step, now)
+    gain = Gain(lanes.u - 0.5 * cooling, jump * path.value, wall.jump / jump, floats(0.0))
 
-    leg = encounter.last_leg(wall, path, 1.0 / step, second * step, uniform(words.second))
+    leg = encounter.last_leg(wall, path, second * step, uniform(words.second))
     offset, spreading = (
         path.outer.depth * exponential(words.fourth << 16 | 1 << 15),
         diffusion * wall.outer.spread,
@@ -123,7 +124,7 @@ def meet_subshock(
     distance = where(leg.outward, out.length, leg.distance)
     leg = Leg(leg.outward, distance, where(leg.outward, out.length * out.slowness, leg.time))
 
-    time, felt, share = encounter.timed(tables, UPSTREAM, path, leg, uniform(words.fourth))
+    time, felt, share = encounter.timed(tables, UPSTREAM, path, leg, now, uniform(words.fourth))
     time = where(is_fixed, step, time)
     if has_losses(tables):
         rates = loss_rates_at(tables, lanes.u + share * gain.size)
@@ -142,4 +143,5 @@ def meet_subshock(
     add_leg(precursor.sums, *rows, weight * pressure * out.slowness, count)
 
     x, region, mu = encounter.arrival(tables, lanes, UPSTREAM, leg, u, step)
+    gain = Gain(gain.start, gain.size, gain.per_jump, 2.0 * time * (1.0 - share))
     return Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1), gain

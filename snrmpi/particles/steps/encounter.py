@@ -12,16 +12,17 @@ from typing import NamedTuple
 from ...jit import inline
 from ...medium.numbering import ESCAPED, UPSTREAM
 from ..lanes import Lanes, Outcome
-from ..momentum import Diffusivity, cooled, has_losses, loss_rate, loss_rates_at
+from ..momentum import cooled, has_losses, loss_rate, loss_rates_at
 from ..random import ENCOUNTER, TURN_IN_ENCOUNTER, Words, draw, exponential, random_sine, uniform
 from ..simd import Vector, any_lane, bits, clip, floats, maximum, minimum, sqrt, where
-from ..tables import Cooling, Record, Tables, blended, local
+from ..tables import Cooling, Record, Tables, blended, cooling_at, epoch_time, local
+from .ageing import aged
 from .angle import Place, turned
-from .local_time import Diffusivities, LocalTime, diffusivities, local_time_at
+from .local_time import Diffusivities, LocalTime, diffusivities, local_time_at, local_time_at_cavity
 
 # Limits on 1/λ, at a step scale of 1.
-SHOCK_EPOCH_SHARE = 0.15
-EPOCH_SHARE = 0.5  # where there is no shock
+SHOCK_EPOCH_SHARE = 0.4
+EPOCH_SHARE = 0.75  # where there is no shock
 ACCELERATION_SHARE = 0.5  # of the acceleration time
 COOLING_SHARE = 0.005  # of the time of the losses; a cut-off magnifies the error tenfold
 SHOCK_REGION_SHARE = 1 / 12  # sqrt(κ/λ) over a region's width
@@ -29,8 +30,8 @@ REGION_SHARE = 1 / 5  # the same where there is no shock
 CURVATURE_SHARE = 0.3  # sqrt(κ/λ) over 1/spread
 # A step may run past its epoch, and the next one repays that. An output has no such remedy, so
 # steps shrink towards it. Once little time is left, one last step takes exactly that.
-OUTPUT_SHARE = 0.25  # of the time left
-LAST_SHARE = 0.2  # of the usual step
+SHOCK_OUTPUT_SHARE, OUTPUT_SHARE = 1 / 4, 1 / 3  # of the time left
+SHOCK_LAST_SHARE, LAST_SHARE = 0.2, 0.5  # of the usual step
 
 
 class Leg(NamedTuple):
@@ -60,6 +61,7 @@ class Gain(NamedTuple):
     start: Vector  # the u from which it is made
     size: Vector
     per_jump: Vector  # the undisturbed flow's jump over the one that the particle felt
+    duration: Vector  # of the excursions, through which it is made evenly
 
 
 class Timing(NamedTuple):
@@ -80,17 +82,18 @@ def usual_step(tables: Tables, wall: Record, laws: Diffusivities, losses: Vector
     fastest = maximum(outside * wall.outer.tightness, inside * wall.inner.tightness)
     step = 1.0 / maximum(losses * (1 / COOLING_SHARE), fastest)
     if wall.jump == 0:
-        return minimum(step * tables.step_scale, floats(EPOCH_SHARE))
+        return minimum(step * tables.step_scale, floats(wall.longest))
     acceleration_time = outside * wall.outer.residence + inside * wall.inner.residence
     step = minimum(ACCELERATION_SHARE * acceleration_time, step)
-    return minimum(step * tables.step_scale, floats(SHOCK_EPOCH_SHARE))
+    return minimum(step * tables.step_scale, floats(wall.longest))
 
 
 @inline
-def before_output(tables: Tables, time_left: Vector, usual: Vector) -> Duration:
+def before_output(tables: Tables, time_left: Vector, usual: Vector, gains: bool = True) -> Duration:
+    share, last = (SHOCK_OUTPUT_SHARE, SHOCK_LAST_SHARE) if gains else (OUTPUT_SHARE, LAST_SHARE)
     to_output = time_left + tables.clock.to_output
-    is_last = to_output < LAST_SHARE * usual
-    step = where(is_last, maximum(to_output, 1e-12), minimum(OUTPUT_SHARE * to_output, usual))
+    is_last = to_output < last * usual
+    step = where(is_last, maximum(to_output, 1e-12), minimum(share * to_output, usual))
     return Duration(step, is_last)
 
 
@@ -110,21 +113,18 @@ def exponentials(wall: Record, is_fixed: Vector, words: Words) -> tuple[Vector, 
 
 
 @inline
-def after_cooling(law: Diffusivity, cooling: Vector) -> Diffusivity:
-    return Diffusivity(law.value * (1.0 - law.slope * cooling), law.slope)
-
-
-@inline
-def last_leg(wall: Record, path: LocalTime, rate: Vector, lifetime: Vector, choice: Vector) -> Leg:
+def last_leg(wall: Record, path: LocalTime, lifetime: Vector, choice: Vector) -> Leg:
     """`lifetime` is E₂/λ, and `choice` is uniform."""
     outer, inner = path.outer, path.inner
     weight = wall.outer.scale * outer.speed
-    outward = choice * (weight + wall.inner.scale * inner.speed + wall.capacity * rate) <= weight
+    outward = choice * (weight + wall.inner.scale * inner.speed) <= weight
     distance = lifetime * maximum(where(outward, outer.speed, inner.speed), 0.0)
     time = distance * where(outward, outer.slowness, inner.slowness)
     curl = minimum(0.5 * time * where(outward, outer.gradient, inner.gradient), 0.3)
     curl = curl / (1.0 - curl)
     time = time * maximum(1.0 + 2.0 * curl * where(outward, outer.lag, inner.lag), 0.2)
+    if wall.capacity > 0:  # the cavity has no depth
+        distance = where(outward, distance, 0.0)
     return Leg(outward, distance * (1.0 + curl), time)
 
 
@@ -136,7 +136,7 @@ def _times(wall: Record, path: LocalTime, leg: Leg) -> Times:
     outside = (outside + where(leg.outward, leg.time, 0.0)) * outer.delay
     inside = (inside + where(leg.outward, 0.0, leg.time)) * inner.delay
     variance = outside * outer.depth * outer.slowness + inside * inner.depth * inner.slowness
-    return Times(outside, inside + path.value * wall.capacity, 2.0 * variance)
+    return Times(outside, inside, 2.0 * variance)
 
 
 @inline
@@ -155,25 +155,49 @@ def _x_at(interface: int, depth: Vector) -> Vector:
 
 @inline
 def _mean_cooling(
-    tables: Tables, interface: int, path: LocalTime, leg: Leg, times: Times, per_time: Vector
+    tables: Tables,
+    interface: int,
+    path: LocalTime,
+    leg: Leg,
+    times: Times,
+    share: Vector,
+    when: Vector,
 ) -> Cooling:
-    """From the mean depth on each side."""
+    """From the mean depth on each side, with that share on the outer, at a time in the epoch."""
     deeper = 0.5 * leg.distance * leg.time / (where(leg.outward, times.outer, times.inner) + 1e-30)
     outside = _x_at(interface, path.outer.depth + where(leg.outward, deeper, 0.0))
     inside = _x_at(interface, path.inner.depth + where(leg.outward, 0.0, deeper))
-    outer, inner = local(tables, interface, outside), local(tables, interface + 1, inside)
-    return blended(outer.cooling, inner.cooling, times.outer * per_time)
+    outer = cooling_at(tables, interface, local(tables, interface, outside).cooling, when)
+    inner = cooling_at(tables, interface + 1, local(tables, interface + 1, inside).cooling, when)
+    return blended(outer, inner, share)
 
 
 @inline
-def timed(tables: Tables, interface: int, path: LocalTime, leg: Leg, choice: Vector) -> Timing:
-    """How long a path took. `choice` is uniform."""
+def timed(
+    tables: Tables, interface: int, path: LocalTime, leg: Leg, start: Vector, choice: Vector
+) -> Timing:
+    """How long a path took from its start within the epoch. `choice` is uniform."""
     times = _times(tables.interfaces[interface], path, leg)
     mean_time = times.outer + times.inner + 1e-30
     per_time = 1.0 / mean_time
     time = mean_time * stretch_of_time(times.variance * per_time * per_time, choice)
-    felt = _mean_cooling(tables, interface, path, leg, times, per_time)
+    felt = _mean_cooling(
+        tables, interface, path, leg, times, times.outer * per_time, start + 0.5 * time
+    )
     return Timing(time, felt, 0.5 * (1.0 + leg.time * per_time))
+
+
+@inline
+def _slowing(wall: Record, start: Vector, time: Vector) -> Vector:
+    """The trend of a shock's speed is put into the clock: this is true time over the path's."""
+    return maximum(1.0 - wall.jump_trend * (start + 0.5 * time), 0.5)
+
+
+@inline
+def _in_own_x(wall: Record, leg: Leg, when: Vector) -> Leg:
+    """The path is drawn with each side's mean scale, and ends at a time when it has another."""
+    widening = where(leg.outward, wall.outer.scale_trend, wall.inner.scale_trend) * when
+    return Leg(leg.outward, leg.distance * maximum(1.0 - widening, 0.5), leg.time)
 
 
 @inline
@@ -196,22 +220,29 @@ def encounter(tables: Tables, lanes: Lanes, interface: int) -> tuple[Outcome, Ga
     wall, laws = tables.interfaces[interface], diffusivities(tables, interface, lanes.u)
     rates = loss_rates_at(tables, lanes.u)
     losses = loss_rate(rates, cooling_on(wall))
-    step, is_fixed = before_output(tables, lanes.time_left, usual_step(tables, wall, laws, losses))
-    rate, words = 1.0 / step, draw(tables.stream, lanes, lanes.draws, ENCOUNTER)
+    usual, now = usual_step(tables, wall, laws, losses), epoch_time(lanes.time_left)
+    step, is_fixed = before_output(tables, lanes.time_left, usual, wall.jump > 0)
+    words = draw(tables.stream, lanes, lanes.draws, ENCOUNTER)
     first, second = exponentials(wall, is_fixed, words)
+    rate = _slowing(wall, now, step) / step
 
-    # κ is taken after the cooling of one mean step, which is the mean age of the path's moments.
-    cooling = (wall.expansion + losses) * step
-    laws = Diffusivities(after_cooling(laws.outer, cooling), after_cooling(laws.inner, cooling))
-    path = local_time_at(tables, interface, laws, lanes.u - cooling, rate, first)
-    leg = last_leg(wall, path, rate, second * step, uniform(words.second))
-    # On average the gain comes after half a mean step's cooling.
-    gain = Gain(lanes.u - 0.5 * cooling, wall.jump * path.value, floats(1.0))
+    if wall.capacity > 0:
+        # Nothing limits the time within the cavity but the epoch, so it has its own λ.
+        to_output = lanes.time_left + tables.clock.to_output
+        longer = minimum(OUTPUT_SHARE * to_output, floats(wall.longest))
+        path = local_time_at_cavity(wall, laws.outer, rate, 1.0 / maximum(longer, step), first)
+    else:
+        path = local_time_at(tables, interface, laws, lanes.u, rate, first)
+    path, cooling = aged(wall, path, laws, rates, rate, now)
+    leg = last_leg(wall, path, second / rate, uniform(words.second))
+    size = wall.jump * path.value
 
-    time, felt, gained = timed(tables, interface, path, leg, uniform(words.fourth))
-    time = where(is_fixed, step, time)
+    time, felt, gained = timed(tables, interface, path, leg, now, uniform(words.fourth))
+    time = where(is_fixed, step, time * _slowing(wall, now, time))
     if has_losses(tables):
-        rates = loss_rates_at(tables, lanes.u + gained * gain.size)
-    u = cooled(tables, lanes.u + gain.size, rates, felt, time)
-    x, region, mu = arrival(tables, lanes, interface, leg, u, step)
+        rates = loss_rates_at(tables, lanes.u + gained * size)
+    u = cooled(tables, lanes.u + size, rates, felt, time)
+    x, region, mu = arrival(tables, lanes, interface, _in_own_x(wall, leg, now + time), u, step)
+    # On average the gain comes after half of the excursions' cooling.
+    gain = Gain(lanes.u - 0.5 * cooling, size, floats(1.0), 2.0 * time * (1.0 - gained))
     return Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1), gain

@@ -12,7 +12,7 @@ from ..lanes import Lanes, Outcome
 from ..momentum import Diffusivity, cooled, diffusivity, loss_rate, loss_rates_at, momentum_at
 from ..random import FLIGHT, TURN_IN_FLIGHT, Words, draw, exponential, random_sine, uniform
 from ..simd import Vector, any_lane, clip, exp, floats, maximum, minimum, sqrt, where
-from ..tables import Local, Tables, local
+from ..tables import Local, Tables, cooling_at, epoch_time, local
 from .angle import Place, turned
 
 # Limits on one flight, at a step scale of 1.
@@ -29,7 +29,7 @@ class FreePath(NamedTuple):
     time: Vector
     variance: Vector
     bend: Vector  # the shift of the bridge by a drift or a D that changes on the way, times x
-    fading: Vector  # the share of D that cooling takes by half time
+    fading: Vector  # the share of D that is lost by half time
     spare_normal: Vector  # |ξ| σ/√2 for a normal ξ that is independent of the end
 
 
@@ -43,8 +43,8 @@ class Path(NamedTuple):
 
 @inline
 def _inverse_length(path: Vector, variance: Vector) -> Vector:
-    """Mills' ratio of path/σ, over σ, to 6%. It is 1/path when drift dominates."""
-    return 2.0 / (path + sqrt(path * path + 2.546 * variance))
+    """Mills' ratio of path/σ, over σ, to 0.3%. It is 1/path when drift dominates."""
+    return 1.0 / (0.661 * path + 0.339 * sqrt(path * path + 5.51 * variance))
 
 
 @inline
@@ -76,25 +76,28 @@ def _duration(
 def _free_path(
     tables: Tables,
     region: int,
-    x: Vector,
+    lanes: Lanes,
     here: Local,
     law: Diffusivity,
     cooling: Vector,
     time: Vector,
     words: Words,
 ) -> FreePath:
-    """Heun's method, with D taken halfway through the cooling."""
-    fading = 0.5 * law.slope * cooling * time
-    diffusion = law.value * (1.0 - fading)
+    """Heun's method, with D and the drift taken at half time."""
+    x, half, trend = lanes.x, 0.5 * time, tables.regions[region].trend
+    middle, cooled_by = epoch_time(lanes.time_left) + half, law.slope * cooling * half
+    diffusion = law.value * (1.0 - cooled_by) * (1.0 + trend.diffusion * middle)
+    fading, pace = cooled_by - trend.diffusion * half, 1.0 + trend.drift * middle
     variance = 2.0 * diffusion * time
     radius, sine = sqrt(2.0 * variance * exponential(words.first)), random_sine(words.second)
-    advance = (here.drift + diffusion * here.spread) * time
+    advance = (pace * here.drift + diffusion * here.spread) * time
     leap = advance + radius * sine
     there = local(tables, region, clip(x + leap, 0.0, floats(tables.regions[region].far)))
-    correction = 0.5 * ((there.drift + diffusion * there.spread) * time - advance)
+    correction = 0.5 * ((pace * there.drift + diffusion * there.spread) * time - advance)
     # Left out, the bend would bias the chance of returning to the shock, and so the slope, at
     # first order in the step.
-    bend = advance * (correction * leap / (leap * leap + 0.1 * variance) + fading)
+    curving = correction * leap / (leap * leap + 0.005 * variance)
+    bend = advance * (curving + fading + trend.drift * half)
     spare_normal = radius * sqrt(0.5 * maximum(1.0 - sine * sine, 0.0))
     return FreePath(x, x + (leap + correction), time, variance, bend, fading, spare_normal)
 
@@ -135,9 +138,11 @@ def fly(tables: Tables, lanes: Lanes, region: int) -> Outcome:
     time = minimum(_duration(tables, far, here, law.value, cooling), lanes.time_left)
 
     words = draw(tables.stream, lanes, lanes.draws, FLIGHT)
-    free = _free_path(tables, region, lanes.x, here, law, cooling, time, words)
+    free = _free_path(tables, region, lanes, here, law, cooling, time, words)
     path = _up_to_wall(free, floats(far), words)
-    u = cooled(tables, lanes.u, rates, local(tables, region, path.mean_place).cooling, path.time)
+    middle = epoch_time(lanes.time_left) + 0.5 * path.time
+    felt = cooling_at(tables, region, local(tables, region, path.mean_place).cooling, middle)
+    u = cooled(tables, lanes.u, rates, felt, path.time)
     mu = turned(tables, lanes, Place(lanes.region, path.end, lanes.u), path.time, TURN_IN_FLIGHT)
     ends_in = where((lanes.region == UPSTREAM) & (path.end >= far), ESCAPED, lanes.region)
     return Outcome(path.end, ends_in, u, mu, lanes.time_left - path.time, lanes.draws + 1)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ...jit import inline
 from ..momentum import Diffusivity, diffusivity, log1p_over, momentum_at
-from ..simd import Vector, clip, maximum, sqrt
+from ..simd import Vector, clip, floats, maximum, sqrt
 from ..tables import Record, Tables
 
 
@@ -65,7 +65,7 @@ def excursions(side: Record, law: Diffusivity, rate: Vector) -> Excursions:
     diffusion, index = law
     away = side.drift + diffusion * side.spread
     root = sqrt(away * away + 4.0 * diffusion * rate)
-    slowness = 1.0 / (root + 1e-30)  # the cavity and the centre have no S
+    slowness = 1.0 / (root + 1e-30)  # the centre has no S
     speed, depth = 0.5 * (root + away), diffusion * slowness
     # To first order, a drift that varies acts as it does at the excursions' mean depth. Left out,
     # that would skew the interface by an amount that falls only as the root of the step.
@@ -78,10 +78,10 @@ def excursions(side: Record, law: Diffusivity, rate: Vector) -> Excursions:
 
 @inline
 def _leaving(
-    wall: Record, jump: Vector, outer: Excursions, inner: Excursions, rate: Vector
+    wall: Record, jump: Vector, outer: Excursions, inner: Excursions
 ) -> tuple[Vector, Vector]:
-    """g₁ + g₂, and its derivative in ℓ. The cavity's g is λ times its volume over its area."""
-    total = wall.outer.scale * outer.speed + wall.inner.scale * inner.speed + wall.capacity * rate
+    """g₁ + g₂, and its derivative in ℓ."""
+    total = wall.outer.scale * outer.speed + wall.inner.scale * inner.speed
     return total, jump * (wall.outer.scale * outer.growth + wall.inner.scale * inner.growth)
 
 
@@ -98,11 +98,9 @@ def _log_mean(a: Vector, b: Vector) -> Vector:
 
 
 @inline
-def guessed(
-    wall: Record, jump: Vector, outer: Excursions, inner: Excursions, rate: Vector, end: Vector
-) -> Guess:
+def guessed(wall: Record, jump: Vector, outer: Excursions, inner: Excursions, end: Vector) -> Guess:
     """As if g₁ + g₂ were exponential in u."""
-    leaving, slope = _leaving(wall, jump, outer, inner, rate)
+    leaving, slope = _leaving(wall, jump, outer, inner)
     at_first_rate = end / leaving
     value = at_first_rate * log1p_over(maximum(slope / leaving, 0.0) * at_first_rate)
     return Guess(value, outer.depth, inner.depth, leaving, slope)
@@ -115,11 +113,10 @@ def corrected(
     guess: Guess,
     outer: Excursions,
     inner: Excursions,
-    rate: Vector,
     end: Vector,
 ) -> LocalTime:
     """One Newton pass on Hermite's quadrature, given the excursions at the guess's end."""
-    leaving, slope = _leaving(wall, jump, outer, inner, rate)
+    leaving, slope = _leaving(wall, jump, outer, inner)
     mean = 0.5 * (guess.leaving + leaving) + guess.value * (guess.slope - slope) * (1 / 12)
     change = clip((end - guess.value * mean) / leaving, -0.5 * guess.value, 0.5 * guess.value)
     return LocalTime(
@@ -140,10 +137,22 @@ def local_time_at(
     outer = excursions(wall.outer, laws.outer, rate)
     inner = excursions(wall.inner, laws.inner, rate)
     if wall.jump == 0:
-        leaving, _ = _leaving(wall, wall.jump, outer, inner, rate)
+        leaving, _ = _leaving(wall, wall.jump, outer, inner)
         return LocalTime(end / leaving, outer, inner, outer.depth, inner.depth)
-    guess = guessed(wall, wall.jump, outer, inner, rate, end)
+    guess = guessed(wall, wall.jump, outer, inner, end)
     laws = diffusivities(tables, interface, u + wall.jump * guess.value)
     outer = excursions(wall.outer, laws.outer, rate)
     inner = excursions(wall.inner, laws.inner, rate)
-    return corrected(wall, wall.jump, guess, outer, inner, rate, end)
+    return corrected(wall, wall.jump, guess, outer, inner, end)
+
+
+@inline
+def local_time_at_cavity(
+    wall: Record, law: Diffusivity, rate: Vector, rate_inside: Vector, end: Vector
+) -> LocalTime:
+    """Per local time, the time within is the cavity's volume over its area, and g is λ times it."""
+    outer, nothing = excursions(wall.outer, law, rate), floats(0.0)
+    dwell = floats(wall.capacity / wall.inner.scale)
+    inner = Excursions(dwell * rate_inside, nothing, dwell, nothing, nothing, floats(1.0), nothing)
+    value = end / (wall.outer.scale * outer.speed + wall.inner.scale * inner.speed)
+    return LocalTime(value, outer, inner, outer.depth, dwell)

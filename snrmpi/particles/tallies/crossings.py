@@ -4,6 +4,7 @@ The flux of particles up through u is (V₁ − V₂)/3 times their density at t
 bin is needed, however short the diffusion length.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,15 @@ from . import BATCHES, fixed
 class Crossings(NamedTuple):
     bins: Bins
     sums: np.ndarray  # by batch and bin: weight × the share of the bin crossed; empty when off
+    # The times between which gains count, in epochs since this one's end.
+    earliest: float
+    latest: float
 
 
-def make_crossings(bins: Bins, wanted: bool) -> Crossings:
-    return Crossings(bins, fixed.zeros(BATCHES * wanted, bins.number))
+def make_crossings(
+    bins: Bins, wanted: bool, earliest: float = -math.inf, latest: float = math.inf
+) -> Crossings:
+    return Crossings(bins, fixed.zeros(BATCHES * wanted, bins.number), earliest, latest)
 
 
 @inline
@@ -27,9 +33,12 @@ def add_crossings(crossings: Crossings, records: np.ndarray, gain: np.ndarray) -
     """`gain` has a row for each field of encounter.Gain, and a column for each record."""
     bins = crossings.bins
     for place in range(len(records)):
-        start, size, per_jump = gain[0, place], gain[1, place], gain[2, place]
-        if size > 0:
-            record = records[place]
+        record, per_jump, duration = records[place], gain[2, place], gain[3, place] + 1e-30
+        begin = max(crossings.earliest + record.time_left, 0.0)
+        end = min(crossings.latest + record.time_left, duration)
+        if end > begin and gain[1, place] > 0:
+            pace = gain[1, place] / duration
+            start, size = gain[0, place] + pace * begin, pace * (end - begin)
             low = bins.origin + start * bins.per_u
             high = min(low + size * bins.per_u, bins.number)
             for index in range(max(int(low), 0), int(np.ceil(high))):

@@ -31,10 +31,15 @@ def add(total: np.ndarray, amount: tuple[int, int]) -> None:
     total[1] = fine & _FINE_MASK
 
 
-def to_float(total: np.ndarray) -> np.ndarray:
-    # Carried first: how a sum is shared between the two words depends on the ranks.
+def carried(total: np.ndarray) -> np.ndarray:
+    """The one form of a sum. How it is shared between the two words depends on the ranks."""
     coarse, fine = total[..., 0] + (total[..., 1] >> _FINE_BITS), total[..., 1] & _FINE_MASK
-    return coarse * 2.0**-20 + fine * 2.0**-60
+    return np.stack([coarse, fine], axis=-1)
+
+
+def to_float(total: np.ndarray) -> np.ndarray:
+    total = carried(total)
+    return total[..., 0] * 2.0**-20 + total[..., 1] * 2.0**-60
 
 
 def standard_error(batches: np.ndarray) -> np.ndarray:
