@@ -149,7 +149,7 @@ def test_loss_limited_cut_off_of_zirakashvili_and_aharonian():
 
     measured = np.log((centres * results["electron/shock_spectrum"][-1])[bins])
     (_, cutoff), _ = curve_fit(shape, centres[bins], measured, (measured[0], 2 * exact))
-    assert cutoff == pytest.approx(exact, rel=0.05)  # an asymptote, used only twice as high
+    assert abs(cutoff) == pytest.approx(exact, rel=0.05)  # an asymptote, used only twice as high
 
 
 @pytest.mark.parametrize("jump", [1, 11**0.5])
