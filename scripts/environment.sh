@@ -21,6 +21,8 @@ use_environment() {
             --editable ".[$1]")
         cp "$root/setup.cfg" "$venv/installed-$1.cfg"
     fi
+    # As pip does for an installed package; Python may be set not to store bytecode itself.
+    "$venv/bin/python" -m compileall -q "$root/snrmpi" "$root/postprocess" >/dev/null || true
     PATH="$venv/bin:$PATH"
     export PATH
 }
