@@ -141,8 +141,8 @@ def test_a_newer_format_is_not_taken_for_damage(tmp_path):
     write_results(tmp_path / "results.h5", {}, {})
     for name, read in (("checkpoint.h5", read_header), ("results.h5", read_results)):
         with h5py.File(tmp_path / name, "r+") as file:
-            file.attrs["format_version"] = 2
-        with pytest.raises(InputError, match=r"format version 2.*newer snrmpi") as caught:
+            file.attrs["format_version"] = 99
+        with pytest.raises(InputError, match=r"format version 99.*newer snrmpi") as caught:
             read(tmp_path / name)
         assert not isinstance(caught.value, DamagedFileError)
 
