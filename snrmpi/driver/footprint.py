@@ -24,7 +24,6 @@ class Footprint(NamedTuple):
     particles: int  # as injected, over all ranks
     output: int  # each one that is recorded, on rank 0
     outputs: int  # their number
-    largest_share: float  # of the largest dataset in the records
     tallies: int  # on each rank, while it makes an output
 
     @property
@@ -48,6 +47,5 @@ def footprint(config: Config) -> Footprint:
         particles=injected * PARTICLE.itemsize,
         output=cells * _FLOAT,
         outputs=len(config.time.outputs),
-        largest_share=max(cohorts * output.radial_bins, BATCHES) * bins / cells,
         tallies=tallied * bins * _BYTES_TO_TALLY_A_CELL + cells * _FLOAT,
     )

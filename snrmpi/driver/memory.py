@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..parallel import Communicator
 from ..parallel.memory import Usage, node_memory, usage
 from ..state import PARTICLE, RunState
-from ..storage.checkpoint import RECORDS
+from ..storage.checkpoint_layout import RECORDS
 from .footprint import GROWTH_BY_SPLITTING, footprint
 from .log import plural
 
@@ -48,13 +48,10 @@ def _size(size: float) -> str:
     return f"{size / 2**30:.3g} GiB" if size >= 1000 * 2**20 else f"{size / 2**20:.3g} MiB"
 
 
-def _demands(
-    config: Config, ranks: Sequence[_Rank], runs_on_node: int, restarts: bool
-) -> Iterator[_Demand]:
+def _demands(config: Config, ranks: Sequence[_Rank], runs_on_node: int) -> Iterator[_Demand]:
     sizes = footprint(config)
     particles = sizes.particles / len(ranks)
-    # A restart copies the records into their place, one dataset at a time.
-    records = sizes.records * (1 + restarts * sizes.largest_share)
+    records = sizes.records
     nodes: dict[str, list[int]] = defaultdict(list)
     for number, (used, loaded, _) in enumerate(ranks):
         nodes[used.node].append(number)
@@ -112,11 +109,13 @@ def check_memory(
     loaded = 0
     if state:
         loaded = sum(map(len, state.particles.values())) * PARTICLE.itemsize
-        loaded += sum(v.nbytes for name, v in state.shared.items() if name.startswith(RECORDS))
+        for name, values in state.shared.items():
+            if name.startswith(RECORDS):
+                loaded += (values if values.base is None else values.base).nbytes
     ranks = comm.gather_all(_Rank(usage(), loaded, node_memory()))
 
     def judge() -> None:
-        demands = list(_demands(config, ranks, runs_on_node, restarts=state is not None))
+        demands = list(_demands(config, ranks, runs_on_node))
         worst = max(demands, key=lambda demand: demand.total() / demand.available)
         if worst.total() > worst.available:
             raise InputError(_refusal(config, worst, runs_on_node))

@@ -151,7 +151,8 @@ def _resume(path: Path, progress: Progress, comm: Communicator) -> Start:
         return _continued(header.input, progress.config, header.time, path)
 
     config = from_root(comm, read)
-    return Start(config, load_checkpoint(comm, path), progress.outputs_stored)
+    state = load_checkpoint(comm, path, len(config.time.outputs))
+    return Start(config, state, progress.outputs_stored)
 
 
 def _set_aside(damaged: Path, folder: RunFolder) -> None:

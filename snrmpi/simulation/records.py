@@ -1,6 +1,19 @@
 """Everything recorded so far. It can be most of a run's memory, so there is one copy, on rank 0."""
 
+from typing import cast
+
 import numpy as np
+
+
+def _with_room(array: np.ndarray) -> np.ndarray:
+    """The longer array of which this is the start, as from a checkpoint; else this one."""
+    whole = array.base
+    is_start = (
+        isinstance(whole, np.ndarray)
+        and whole.ndim == array.ndim
+        and whole[: len(array)].__array_interface__ == array.__array_interface__
+    )
+    return cast(np.ndarray, whole) if is_start else array
 
 
 class TimeSeries:
@@ -11,8 +24,8 @@ class TimeSeries:
     """
 
     def __init__(self, arrays: dict[str, np.ndarray], rows: int, keep: bool) -> None:
-        self._buffers = dict(arrays) if keep else {}
-        self._lengths = {path: len(array) for path, array in self._buffers.items()}
+        self._buffers = {path: _with_room(array) for path, array in arrays.items() if keep}
+        self._lengths = {path: len(array) for path, array in arrays.items()}
         self._rows, self._keep = rows, keep
 
     def add(self, row: dict[str, np.ndarray]) -> None:

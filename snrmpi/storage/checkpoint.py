@@ -15,15 +15,13 @@ from ..errors import InputError
 from ..parallel import Communicator
 from ..state import PARTICLE, Population, RunState
 from .atomic import partial_path, writing
-from .checkpoint_layout import SEGMENT, Header, read_header, segment_checksum, write_header
+from .checkpoint_layout import RECORDS, SEGMENT, Header, read_header, segment_checksum, write_header
 from .checkpoint_writers import Share, Writer, all_blocks
 from .folder import RunFolder
 from .format import CHECKPOINT, PREVIOUS_CHECKPOINT, DamagedFileError, opened
 
 # 8 MiB, far below the 2**31 bytes that one call of MPI can take.
 SEGMENT_RECORDS = 2**18
-# The shared arrays whose names start so are the past outputs, which rank 0 alone holds.
-RECORDS = "ledger/"
 
 
 def _place_segments(
@@ -180,12 +178,15 @@ def _load_population(
     return population
 
 
-def load_checkpoint(comm: Communicator, path: Path) -> RunState:
-    """Collective. Raises DamagedFileError on all ranks if anything has been altered."""
+def load_checkpoint(comm: Communicator, path: Path, outputs: int = 0) -> RunState:
+    """Collective. Raises DamagedFileError on all ranks if anything has been altered.
+
+    The records come with room for so many `outputs`.
+    """
     records: dict[str, np.ndarray] = {}
 
     def read() -> Header:
-        header = read_header(path)
+        header = read_header(path, outputs=outputs)
         records.update({k: v for k, v in header.shared.items() if k.startswith(RECORDS)})
         return replace(header, shared={k: v for k, v in header.shared.items() if k not in records})
 

@@ -21,6 +21,8 @@ from .new_file import new_hdf5
 
 SEGMENT = np.dtype([("count", "<i8"), ("checksum", "<u4")])
 LIBRARY_FORMAT = ("v108", "v108")
+# The shared arrays whose names start so are the past outputs, which rank 0 alone holds.
+RECORDS = "ledger/"
 _BLOCK_BYTES = 2**23
 
 
@@ -100,18 +102,32 @@ def write_header(path: Path, header: Header) -> dict[str, int]:
     return offsets
 
 
-def read_header(path: Path, with_shared: bool = True) -> Header:
+def _with_room(stored: Any, rows: int) -> np.ndarray:
+    """An HDF5 dataset, as the start of an array of at least so many rows."""
+    values = np.empty((max(rows, len(stored)), *stored.shape[1:]), stored.dtype)[: len(stored)]
+    if values.size:
+        stored.read_direct(values)
+    return values
+
+
+def read_header(path: Path, with_shared: bool = True, outputs: int = 0) -> Header:
     """Raises DamagedFileError unless the header is as it was written.
 
-    The shared arrays are checked even if they are not kept.
+    The shared arrays are checked even if they are not kept. The records get room to grow to
+    so many `outputs`, since a copy might not fit beside them.
     """
     import h5py
 
     shared = {}
 
     def collect(name: str, item: h5py.HLObject) -> None:
-        if isinstance(item, h5py.Dataset):
-            shared[name] = item[...] if with_shared else item
+        if not isinstance(item, h5py.Dataset):
+            return
+        if not with_shared:
+            shared[name] = item
+        else:
+            grows = name.startswith(RECORDS) and item.shape
+            shared[name] = _with_room(item, outputs) if grows else item[...]
 
     with opened(path, "a checkpoint") as file:
         file["shared"].visititems(collect)

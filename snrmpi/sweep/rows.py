@@ -98,8 +98,9 @@ class Summary:
         # At random, since most of these are still running, and would hide the others.
         others = [e for e in self._entries if e.name in begun and not self.has_row(e)]
         for entry in random.sample(others, min(len(others), _CATCH_UP)):
-            if entry.is_finished():
-                self.measure(entry)
+            with suppress(InputError):
+                if entry.is_finished():
+                    self.measure(entry)
         self.write()
         return True
 

@@ -112,6 +112,20 @@ def test_the_footprint_is_what_a_run_holds(tmp_path, unbroken, options):
     assert peak < sizes.records + sizes.tallies + 16 * MIB
 
 
+def test_a_restart_needs_no_more_memory_than_the_run_that_it_continues(tmp_path, unbroken):
+    outputs = "time.outputs={from: 1.5e9 s, to: 3.9e9 s, count: 39}"
+    options = ["output.radial_bins=4000", "output.bins_per_decade=10", outputs]
+    options += ["particles.species=[proton]", "checkpoint.at_end=false"]
+    run_here(tmp_path, *options, epochs=75)
+    assert 30 < len(read_results(tmp_path, lambda name: name == "time")[1]["time"].values) < 40
+    tracemalloc.start()
+    run_here(tmp_path, *options, restart=True)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    # A second copy of the maps would add over three quarters.
+    assert peak < 1.5 * footprint(load_config(SMALL, options)).records
+
+
 @pytest.mark.quick
 def test_records_grow_past_their_room_and_only_where_they_are_kept():
     kept, dropped = (TimeSeries({"a": np.ones((1, 2))}, 3, keep) for keep in (True, False))
