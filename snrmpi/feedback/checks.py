@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
-from ..display import TIME, quantity
+from ..constants import PROTON_MASS, C
+from ..display import ENERGY, TIME, quantity
 from ..errors import RunError
 from ..flow import Shocks, Snapshot
 from ..flow.precursor import LEAST_MACH, PrecursorGas
 from .confinement import Boundary
+from .leakage import leakage_energy
 
 DRIFT_TO_WARN, DRIFT_TO_STOP = 0.01, 0.1
 LONGEST_CHOKING = 10  # epochs
@@ -39,6 +41,25 @@ def require_subshock(shocks: Shocks, inflow: float, outflow: float) -> None:
             f"at {_age(shocks.time)} the scattering centres drift so fast that they no longer "
             "converge at the subshock; lower feedback.drift or the field, or end earlier"
         )
+
+
+def injection_warnings(
+    shocks: Shocks, energy: float, xi: float | None, has_feedback: bool
+) -> dict[str, str]:
+    """`energy` is the pc at which particles are injected."""
+    found = {}
+    if has_feedback and energy > 2 * PROTON_MASS * C**2:
+        found["missing pressure"] = (
+            f"the pressure of all particles below {quantity(ENERGY, energy)} is left out, which "
+            "makes the feedback wrong; set particles.injection.energy to about 100 MeV"
+        )
+    # Up to there, the power law that is continued downward adds little pressure.
+    if xi and (thermal := leakage_energy(shocks, xi)) > 2 * energy:
+        found["below leakage"] = (
+            f"at {_age(shocks.time)} protons leak at {quantity(ENERGY, thermal)}, so the spectrum "
+            "below that is made up; raise particles.injection.energy or start later"
+        )
+    return found
 
 
 def _is_choked(snapshot: Snapshot) -> bool:

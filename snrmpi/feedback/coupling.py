@@ -132,9 +132,13 @@ class CoupledFlow:
 
     def warnings(self, corrected: Snapshot, at_output: bool) -> dict[str, str]:
         """By their kind. Raises RunError if the run cannot go on."""
-        if corrected.forcing is None:
-            return {}
-        return checks.warnings(corrected, self.energy_error(corrected) if at_output else 0.0)
+        shocks, injection, found = corrected.shocks, self._injection, {}
+        if shocks.time > injection.start:
+            leakage, is_on = injection.thermal_leakage, self._keys.is_on
+            found = checks.injection_warnings(shocks, injection.energy, leakage, is_on)
+        if corrected.forcing is not None:
+            found |= checks.warnings(corrected, self.energy_error(corrected) if at_output else 0.0)
+        return found
 
     def _at(self, time: float) -> Instant:
         return Instant(time, float(self._clock.epochs(time)))

@@ -105,3 +105,16 @@ def test_a_drift_of_the_energy_is_told_and_then_stops_the_run(monkeypatch):
     monkeypatch.setattr(checks, "DRIFT_TO_STOP", drift / 2)
     with pytest.raises(RunError, match="energy has drifted"):
         finish(config)
+
+
+@pytest.mark.parametrize(
+    ("energy", "told"), [("10 GeV", "is left out"), ("1 MeV", "protons leak at")]
+)
+def test_an_injection_energy_that_does_not_suit_the_model_is_told(energy, told):
+    changes = {
+        "particles.injection.energy": energy,
+        "time.end": "1e5 s",
+        "transport.scheme": "grid",
+    }
+    config = config_from(CASES["planar_adiabatic"]["input"], changes | {"transport.step_scale": 4})
+    assert any(told in text for text in finish(config).warnings)
