@@ -9,6 +9,7 @@ from ..jit import inline, kernel
 from ..medium.numbering import AMBIENT_SHELL, ESCAPED, UPSTREAM
 from ..state import PARTICLE
 from .lanes import Lanes, Outcome, load
+from .precursor.layers import add_layer
 from .precursor.legs import cross_precursor
 from .precursor.subshock import meet_subshock
 from .precursor.tables import PrecursorTables
@@ -94,9 +95,12 @@ def _step(
         elif precursor is not None and queue == UPSTREAM:
             new = cross_precursor(tables, precursor, lanes, count)
         elif precursor is not None and queue == ENCOUNTERS:
-            new, gain = meet_subshock(tables, precursor, lanes, count)
+            new, gain, step = meet_subshock(tables, precursor, lanes, count)
+            add_layer(precursor, lanes, new, step, count)
         elif queue >= ENCOUNTERS:
-            new, gain = encounter(tables, lanes, queue - ENCOUNTERS)
+            new, gain, step = encounter(tables, lanes, queue - ENCOUNTERS)
+            if precursor is not None:
+                add_layer(precursor, lanes, new, step, count)
         elif tables.smearing.step > 0:
             new, gained = march(tables, lanes)
             gain = Gain(lanes.u, gained, gain.per_jump, gain.duration)

@@ -46,7 +46,6 @@ class Steady(NamedTuple):
     above: np.ndarray  # the density at the subshock above each u
     pressure: np.ndarray  # at the nodes
     escaping_energy: float
-    radiated: float = 0.0
 
 
 def by_finite_volumes(shock, at, step=0.004):
@@ -108,7 +107,6 @@ def by_particles(shock, at, *overrides):
     per_flux = medium.duration * SPEED / config.particles.count
     above = np.cumsum(rays.at_shock.before_output.sum(axis=0)[::-1])[::-1] * per_flux
     edges = np.log(energy_edges(config)[:-1] / TEV)
-    by_particles.work = rays.mover.work[0]
     return Steady(
         np.exp(np.interp(at, edges, np.log(above + 1e-300))),
         tally.pressure.upstream * per_flux / TEV,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import inline, kernel
-from ...medium.numbering import ESCAPED, INTERVALS, REGIONS, UPSTREAM
+from ...medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ESCAPED, INTERVALS, REGIONS, UPSTREAM
 from ...state import PARTICLE
 from ..lanes import load
 from ..momentum import has_losses, loss_rate, loss_rates_at
@@ -15,6 +15,7 @@ from ..tallies import fixed
 from .tables import moments_at
 
 PRESSURE, ENERGY, POWER = range(3)
+_CAVITY_ROW = EJECTA_SHELL * (INTERVALS + 1)
 
 
 class EnergyCensus(NamedTuple):
@@ -47,7 +48,9 @@ def _count(
     lanes = load(records, start)
     weight, (pressure, energy) = as_float(lanes.weight), moments_at(moments, lanes.u)
     row = row_of(lanes.region, where(lanes.region == UPSTREAM, lanes.x / (1.0 + lanes.x), lanes.x))
-    store_floats(census.rows, 0, as_float(row))
+    # See layers.py. Energy and power need no place, and the power's field is taken from `row`.
+    in_encounter = (lanes.region == AMBIENT_SHELL) & (lanes.time_left < 0.0)
+    store_floats(census.rows, 0, as_float(where(in_encounter, _CAVITY_ROW, row)))
     store_floats(
         census.amounts[PRESSURE], 0, weight * where(lanes.region == ESCAPED, 1.0, pressure)
     )

@@ -9,7 +9,7 @@ import numpy as np
 from ...cosmic_rays.interface import Budget, Pressure
 from ...cosmic_rays.kinematics import kinetic_energy, pressure_moment
 from ...medium import Medium
-from ...medium.numbering import ESCAPED, REGIONS
+from ...medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ESCAPED, REGIONS
 from ..momentum import ROW_U
 from ..momentum_tables import as_rows, slope
 from ..tables import Tables
@@ -59,7 +59,10 @@ class PressureGauge:
         upstream = (before.upstream + within) / medium.duration
 
         sums = fixed.to_float(comm.sum(epoch.census.sums)).reshape(REGIONS, -1, 3)
-        at_end = shell_pressure(medium, sums[..., PRESSURE] * self._unit)
+        layers = fixed.to_float(comm.sum(paths.layers))
+        in_shell = (sums[AMBIENT_SHELL, :, PRESSURE] + layers) * self._unit
+        in_cavity = (sums[EJECTA_SHELL, :, PRESSURE].sum() - layers.sum()) * self._unit
+        at_end = shell_pressure(medium, in_shell, max(in_cavity, 0.0))
         shell = (before.shell + at_end) / 2
         shell[:1] = upstream[0]
         energy = sums[..., ENERGY].sum(axis=1) * self._unit

@@ -11,7 +11,6 @@ import numpy as np
 
 from ...medium import Medium
 from ...medium.coordinates import NODES
-from ...medium.numbering import AMBIENT_SHELL, EJECTA_SHELL
 
 WIDTH_OF_FIT = 0.03  # σ, in x
 _PLACES = NODES[::4]
@@ -33,16 +32,16 @@ def fitted(amounts: np.ndarray, volumes: np.ndarray) -> np.ndarray:
     return np.maximum((second * amount - first * moment) / (total * second - first * first), 0.0)
 
 
-def shell_pressure(medium: Medium, sums: np.ndarray) -> np.ndarray:
-    """At the faces at the epoch's end, from Σ weight × pv/3 by region and row."""
+def shell_pressure(medium: Medium, in_rows: np.ndarray, in_cavity: float) -> np.ndarray:
+    """At the faces at the epoch's end, from Σ weight × pv/3 by row and in the cavity."""
     shell, dimensions = medium.snapshots[-1].ambient_shell, medium.geometry.dimensions
     if shell is None:
         return np.zeros(0)
     coordinates, shocks = medium.coordinates(-1), medium.end
     enclosed = coordinates.radius(-_ROW_EDGES) ** dimensions
     enclosed *= 4 * math.pi / 3 if dimensions == 3 else 1.0
-    smooth = fitted(sums[AMBIENT_SHELL], -np.diff(enclosed))
+    smooth = fitted(in_rows, -np.diff(enclosed))
     faces = -coordinates.coordinate(shocks.forward_radius - shell.width * shell.faces)
     pressure = np.interp(faces, _PLACES, smooth)
-    pressure[-1] = sums[EJECTA_SHELL].sum() / enclosed[-1]
+    pressure[-1] = in_cavity / enclosed[-1]
     return pressure

@@ -15,7 +15,7 @@ from ..random import ENCOUNTER, draw, exponential, uniform
 from ..simd import Vector, as_float, floats, maximum, minimum, where
 from ..steps import encounter
 from ..steps.ageing import aged
-from ..steps.encounter import Gain, Leg
+from ..steps.encounter import Duration, Gain, Leg
 from ..steps.local_time import (
     Diffusivities,
     LocalTime,
@@ -26,7 +26,7 @@ from ..steps.local_time import (
     raised,
 )
 from ..tables import Record, Tables, epoch_time
-from .legs import Walk, later_rows, leg_from, low_bits, point_at, root_speed
+from .legs import UpstreamLeg, Walk, later_rows, leg_from, low_bits, point_at, root_speed
 from .tables import PrecursorTables, add_excursions, add_leg, moments_at, read, row_nearest
 
 # A subshock that has all but dissolved keeps this share of the undisturbed flow's jump.
@@ -94,9 +94,32 @@ def _visit(
 
 
 @inline
+def _tally(
+    precursor: PrecursorTables,
+    lanes: Lanes,
+    path: LocalTime,
+    gain: Gain,
+    leg: UpstreamLeg,
+    first_row: Vector,
+    later: Vector,
+    count: int,
+) -> None:
+    """The pressure upstream, of the excursions and of the last leg."""
+    weight, size = as_float(lanes.weight) * precursor.per_time, gain.size
+    # Where an exponential in u has its mean over the gain. That mean leans to the later depths.
+    pressure, _ = moments_at(precursor.moments, gain.start + size * (0.5 + size * (1 / 24)))
+    depth = path.outer_depth + (path.outer.depth - path.outer_depth) * (0.1 * size)
+    row = row_nearest(precursor, depth) + later
+    add_excursions(precursor.sums, row, weight * pressure * path.value, count)
+    pressure, _ = moments_at(precursor.moments, gain.start + size + 0.5 * leg.gain)
+    rows = first_row + later, leg.end.lingering.row + later
+    add_leg(precursor.sums, *rows, weight * pressure * leg.slowness, count)
+
+
+@inline
 def meet_subshock(
     tables: Tables, precursor: PrecursorTables, lanes: Lanes, count: int
-) -> tuple[Outcome, Gain]:
+) -> tuple[Outcome, Gain, Duration]:
     """One encounter of the first `count` lanes, whose pressure upstream is tallied."""
     wall, laws = tables.interfaces[UPSTREAM], diffusivities(tables, UPSTREAM, lanes.u)
     rates = loss_rates_at(tables, lanes.u)
@@ -113,10 +136,8 @@ def meet_subshock(
     gain = Gain(lanes.u - 0.5 * cooling, jump * path.value, wall.jump / jump, floats(0.0))
 
     leg = encounter.last_leg(wall, path, second * step, uniform(words.second))
-    offset, spreading = (
-        path.outer.depth * exponential(words.fourth << 16 | 1 << 15),
-        diffusion * wall.outer.spread,
-    )
+    offset = path.outer.depth * exponential(words.fourth << 16 | 1 << 15)
+    spreading = diffusion * wall.outer.spread
     walk = Walk(diffusion, step, offset, drift + spreading, spreading)
     start, far = point_at(precursor, walk, floats(0.0)), floats(tables.regions[UPSTREAM].far)
     lifetime = where(leg.outward, second * step, 0.0)
@@ -130,18 +151,9 @@ def meet_subshock(
         rates = loss_rates_at(tables, lanes.u + share * gain.size)
     u = cooled(tables, lanes.u + (gain.size + out.gain), rates, felt, time)
 
-    # The mean of an exponential over the gain, and then its value halfway along the leg.
-    pressure, _ = moments_at(
-        precursor.moments, gain.start + gain.size * (0.5 + gain.size * (1 / 24))
-    )
-    weight = as_float(lanes.weight) * precursor.per_time
     later = later_rows(time, lanes.time_left, low_bits(words.first))
-    row = row_nearest(precursor, path.outer_depth) + later
-    add_excursions(precursor.sums, row, weight * pressure * path.value, count)
-    pressure, _ = moments_at(precursor.moments, gain.start + gain.size + 0.5 * out.gain)
-    rows = start.lingering.row + later, out.end.lingering.row + later
-    add_leg(precursor.sums, *rows, weight * pressure * out.slowness, count)
-
+    _tally(precursor, lanes, path, gain, out, start.lingering.row, later, count)
     x, region, mu = encounter.arrival(tables, lanes, UPSTREAM, leg, u, step)
     gain = Gain(gain.start, gain.size, gain.per_jump, 2.0 * time * (1.0 - share))
-    return Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1), gain
+    outcome = Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1)
+    return outcome, gain, Duration(step, is_fixed)

@@ -23,11 +23,12 @@ ROW_Z = (_ONE + (np.arange(ROWS, dtype=np.uint32) << _SHIFT)).view(np.float32).a
 class PathSums(NamedTuple):
     """Fixed-point sums of weight × pv/3 × time per x, by row.
 
-    A second set of ROWS follows the first, for what falls after the epoch's end.
+    In the first two a second set of ROWS follows, for what falls after the epoch's end.
     """
 
     excursions: np.ndarray  # from the subshock, by their mean depth
     legs: np.ndarray  # added where a leg begins and taken away where it ends
+    layers: np.ndarray  # weight × pv/3 by the shell's rows; see layers.py
     rows: np.ndarray  # room for two vectors of rows
     amounts: np.ndarray  # and for one of amounts
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from ...medium import Medium
-from ...medium.numbering import UPSTREAM
+from ...medium.numbering import INTERVALS, UPSTREAM
 from ..momentum_tables import as_rows
 from ..simd import WIDTH
 from ..tables import Tables
@@ -77,6 +77,7 @@ class PrecursorRows:
         sums = PathSums(
             fixed.zeros(2 * ROWS),
             fixed.zeros(2 * ROWS),
+            fixed.zeros(INTERVALS + 1),
             np.zeros((2, WIDTH), np.uint32),
             np.zeros(WIDTH, np.float32),
         )

@@ -216,7 +216,7 @@ def arrival(
 
 
 @inline
-def encounter(tables: Tables, lanes: Lanes, interface: int) -> tuple[Outcome, Gain]:
+def encounter(tables: Tables, lanes: Lanes, interface: int) -> tuple[Outcome, Gain, Duration]:
     wall, laws = tables.interfaces[interface], diffusivities(tables, interface, lanes.u)
     rates = loss_rates_at(tables, lanes.u)
     losses = loss_rate(rates, cooling_on(wall))
@@ -245,4 +245,5 @@ def encounter(tables: Tables, lanes: Lanes, interface: int) -> tuple[Outcome, Ga
     x, region, mu = arrival(tables, lanes, interface, _in_own_x(wall, leg, now + time), u, step)
     # On average the gain comes after half of the excursions' cooling.
     gain = Gain(lanes.u - 0.5 * cooling, size, floats(1.0), 2.0 * time * (1.0 - gained))
-    return Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1), gain
+    outcome = Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1)
+    return outcome, gain, Duration(step, is_fixed)
