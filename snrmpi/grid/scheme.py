@@ -64,7 +64,8 @@ class GridCosmicRays:
 
     def advance(self, medium: Medium) -> Tally:
         solver, last = self.solver, medium.snapshots[-1]
-        if not self._source.weight(medium.end):
+        injects = self._source.weight(medium.end) > self._source.weight(medium.start)
+        if medium.start.time < self._start or not (injects or solver.levels):
             return self._before_injection(medium)
         with self._stopwatch("stepping"):
             solver.advance(medium, steps_in(medium, self._start, self._scale))
@@ -88,7 +89,7 @@ class GridCosmicRays:
         for name in [name for name in _BATCHED if name in found]:
             found[f"batch_{name}"] = np.tile(found[name] / BATCHES, (BATCHES, 1))
         return found | {
-            "injected": np.array(self._source.weight(medium.end)),
+            "injected": np.array(self.solver.injected),
             "outside": by_slot["spectrum"][[0, -1]],
             "phase_space_radius_edges": edges,
         }

@@ -36,7 +36,8 @@ class Solver:
         self._endless = slice((AMBIENT_SHELL if self.mesh.is_planar else UPSTREAM) + 1)
         self.filled, self.solutions = self.cells.injected + 1, 0
         self.levels: list[Level] = []  # the latest first
-        if "time" in stored:
+        self._origin = 0.0  # the source's weight at the start; 0 in the flow that it was planned on
+        if stored:
             self._resume(stored)
 
     @property
@@ -44,10 +45,15 @@ class Solver:
         """By cell, node and point, in the cells that hold particles."""
         return self.levels[0].density[: self.filled]
 
+    @property
+    def injected(self) -> float:
+        return float(self.levels[0].injected[0]) - self._origin if self.levels else 0.0
+
     def advance(self, medium: Medium, steps: int) -> None:
         if not self.levels:
             # An empty past. To start at a lower order would give the first particles a head start.
             first, volume = self._sampler.at(medium, 0), np.zeros(self._shape[1])
+            self._origin = float(first.injected[0])
             for back in range(ORDER):
                 time = medium.start.time - back * medium.duration / steps
                 widths, density = first.frames[:, WIDTH], np.zeros(self._shape)
@@ -59,10 +65,11 @@ class Solver:
         if not self.levels:
             return {}
         levels = (level._replace(density=level.density[: self.filled]) for level in self.levels)
-        return dict(zip(Level._fields, map(np.array, zip(*levels, strict=True)), strict=True))
+        arrays = zip(Level._fields, map(np.array, zip(*levels, strict=True)), strict=True)
+        return {"origin": np.array(self._origin), **dict(arrays)}
 
     def _resume(self, stored: dict[str, np.ndarray]) -> None:
-        self.filled = stored["density"].shape[1]
+        self.filled, self._origin = stored["density"].shape[1], float(stored["origin"])
         for time, *arrays, held in zip(*(stored[name] for name in Level._fields), strict=True):
             injected, widths, volume = map(np.array, arrays)
             self.levels.append(Level(float(time), injected, widths, volume, np.zeros(self._shape)))

@@ -41,7 +41,7 @@ class Spectra:
         held = np.zeros((len(density), 2, 3))
         _sum_over_nodes(density, level.volume, first, held)
         parts = binning(held)
-        self.lost = 1 - float(parts.sum() / level.injected[0])
+        self.lost = 1 - float(parts.sum()) / solver.injected
         if not abs(self.lost) < MOST_LOST:
             raise RunError("the grid has become unstable; lower transport.step_scale")
         self.confined, self.escaped = without_negatives(parts / (1 - self.lost))
