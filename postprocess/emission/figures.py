@@ -42,7 +42,7 @@ def _draw_curve(
     axes.fill_between(x, signal - error, signal + error, color=line["color"], lw=0, alpha=0.25)
 
 
-def _draw_model(axes: Axes, model: QTable) -> None:
+def draw_model(axes: Axes, model: QTable) -> None:
     energy = model["energy"].to_value(u.eV)
     axes.set(xscale="log", yscale="log", xlabel="energy (eV)", ylabel=_SED_LABEL)
     curves: dict[str, dict[str, Any]] = {
@@ -68,16 +68,20 @@ def _draw_model(axes: Axes, model: QTable) -> None:
             axes.axvspan(energy[run[0]] / 1.12, energy[run[-1]] * 1.12, **span)
 
 
-def _levels(points: QTable) -> tuple[np.ndarray, np.ndarray]:
+def levels(points: QTable) -> tuple[np.ndarray, np.ndarray]:
     level = np.where(np.asarray(points["is_ul"]), points["e2dnde_ul"], points["e2dnde"])
     return points["e_ref"].to_value(u.eV), level.to_value(SED)
 
 
-def _draw_points(axes: Axes, number: int, name: str, points: QTable) -> None:
-    (energy, level), limit = _levels(points), np.asarray(points["is_ul"])
-    errors = np.nan_to_num([points[f"e2dnde_err{side}"].to_value(SED) for side in "np"])
+def point_style(number: int) -> dict[str, Any]:
     marker = _MARKERS[number % len(_MARKERS)]
-    style: dict = {"fmt": marker, "color": colour(number + 4), "markersize": 2.5, "elinewidth": 0.7}
+    return {"fmt": marker, "color": colour(number + 4), "markersize": 2.5, "elinewidth": 0.7}
+
+
+def draw_points(axes: Axes, number: int, name: str, points: QTable) -> None:
+    (energy, level), limit = levels(points), np.asarray(points["is_ul"])
+    errors = np.nan_to_num([points[f"e2dnde_err{side}"].to_value(SED) for side in "np"])
+    style = point_style(number)
     axes.errorbar(energy[~limit], level[~limit], errors[:, ~limit], label=plain(name), **style)
     if limit.any():
         axes.errorbar(energy[limit], level[limit], 0.35 * abs(level[limit]), uplims=True, **style)
@@ -89,11 +93,11 @@ def spectrum_figure(model: QTable, observed: Sequence[tuple[str, QTable]], title
     figure = Figure(figsize=(8.4, 6.6 if close_ups else 4), layout="constrained")
     grid = figure.add_gridspec(2 if close_ups else 1, max(close_ups, 1))
     axes = figure.add_subplot(grid[0, :])
-    _draw_model(axes, model)
+    draw_model(axes, model)
     for number, (name, points) in enumerate(observed):
-        _draw_points(axes, number, name, points)
+        draw_points(axes, number, name, points)
     modelled = model["energy"].to_value(u.eV), model["e2dnde"].to_value(SED)
-    energy, level = np.hstack([modelled, *(_levels(points) for _, points in observed)])
+    energy, level = np.hstack([modelled, *(levels(points) for _, points in observed)])
     if level.max() > 0:
         measured = level[len(model) :]
         peak = modelled[1][~model["noisy"]].max(initial=1e-3 * modelled[1].max()) or level.max()
@@ -106,9 +110,9 @@ def spectrum_figure(model: QTable, observed: Sequence[tuple[str, QTable]], title
 
     for number, (name, points) in enumerate(observed[:close_ups]):
         axes = figure.add_subplot(grid[1, number])
-        _draw_model(axes, model)
-        _draw_points(axes, number, name, points)
-        energy, level = _levels(points)
+        draw_model(axes, model)
+        draw_points(axes, number, name, points)
+        energy, level = levels(points)
         expected = np.interp(energy, *modelled)
         axes.set(xlim=(energy.min() / 2, energy.max() * 2), title=plain(name))
         if level.max() > 0:

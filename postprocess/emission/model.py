@@ -83,9 +83,16 @@ class Emission:
 
     def flux(self, energies: Any, time: Any = None) -> u.Quantity:
         """E² dN/dE alone, without errors or warnings: the quick call for a fit."""
-        lights = self._lights(self._shells(self._output(time)), photon_energies(energies))
-        parts = [sum(each.by_process().values(), 0 * each.energies) for each in lights]
-        return at_earth(np.concatenate(parts), self._distance)
+        return u.Quantity(list(self.flux_by_process(energies, time).values())).sum(axis=0)
+
+    def flux_by_process(self, energies: Any, time: Any = None) -> dict[str, u.Quantity]:
+        """The parts of `flux`."""
+        parts: dict[str, list[np.ndarray]] = {name: [] for name in PROCESSES}
+        for light in self._lights(self._shells(self._output(time)), photon_energies(energies)):
+            found = light.by_process()
+            for name, pieces in parts.items():
+                pieces.append(found.get(name, 0 * light.energies))
+        return {name: at_earth(np.concatenate(parts[name]), self._distance) for name in parts}
 
     def spectrum(self, time: Any = None, energies: Any = None) -> QTable:
         """dN/dE and E² dN/dE, in all and by process, by default from 24 MHz to 10 PeV."""

@@ -11,7 +11,8 @@ from tests.helpers.processes import ROOT
 KILLED_BY_KILL, KILLED_BY_USR1 = 137, 138
 ARGUMENTS = ["my input.yaml", "--output", "a b/$(c); *"]
 pytestmark = pytest.mark.parametrize(
-    ("template", "job"), [("run", "12"), ("sweep_pool", "12"), ("sweep_array", "10_2")]
+    ("template", "job"),
+    [("run", "12"), ("sweep_pool", "12"), ("fit", "12"), ("sweep_array", "10_2")],
 )
 
 

@@ -79,6 +79,8 @@ def _every_key(section: type[Section], prefix: str = "") -> Iterator[tuple[str, 
 def _unknown(names: list[str], section: type[Section]) -> str:
     key, name = ".".join(names), names[-1]
     known = dict(_every_key(Config))
+    if name in ("free", "data") and len(names) == 1:
+        return "belongs in a fit file; run one with snrmpi-post fit"
     if name in ("base", "vary", "runs") and len(names) == 1:
         return "belongs in a sweep file; run one with python -m snrmpi.sweep"
     if ":" in name or "=" in name:

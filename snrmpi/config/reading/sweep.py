@@ -16,9 +16,10 @@ from typing import Any
 from ...errors import InputError
 from .. import limits
 from ..schema.config import Config
-from ..values.text import closest, naming, read_text, shown
+from ..values.text import naming, read_text, shown
+from .base import base_path, dotted, only_keys, read_base
 from .load import read_mapping, resolve
-from .overrides import anchored, changed, locate
+from .overrides import changed
 
 _NAME_BYTES = 120
 
@@ -48,7 +49,7 @@ def load_sweep(path: str | PathLike[str]) -> Sweep:
     file = Path(path)
     text = read_text(file)
     with naming(file):
-        sweep = _only(read_mapping(text), ("base", "set", "vary", "runs"), "")
+        sweep = only_keys(read_mapping(text), ("base", "set", "vary", "runs"), "a sweep")
         vary = _varied(sweep)
         runs = _runs(sweep, varies=bool(vary))
         size = len(runs) * math.prod(map(len, vary.values()))
@@ -57,12 +58,12 @@ def load_sweep(path: str | PathLike[str]) -> Sweep:
         bases: dict[Path, dict[str, Any]] = {}
         members = []
         for run in runs:
-            base = _base(run.get("base") or sweep.get("base"), file.parent)
+            base = base_path(run.get("base") or sweep.get("base"), file.parent)
             if base not in bases:
-                bases[base] = _read_base(base)
+                bases[base] = read_base(base)
             tree = bases[base]
             for fixed in (sweep, run):
-                tree = changed(tree, _dotted(fixed, "set"), file.parent)
+                tree = changed(tree, dotted(fixed, "set"), file.parent)
             for values in product(*vary.values()):
                 changes = dict(zip(vary, values, strict=True))
                 varied = {key: _text(value) for key, value in changes.items()}
@@ -71,35 +72,15 @@ def load_sweep(path: str | PathLike[str]) -> Sweep:
         return Sweep(_told_apart(members))
 
 
-def _only(mapping: Any, keys: tuple[str, ...], where: str) -> dict[str, Any]:
-    if not isinstance(mapping, dict):
-        raise InputError(f"{where}{shown(mapping)} must be a mapping of {', '.join(keys)}")
-    for key in mapping:
-        if key not in keys:
-            meant = closest(key, keys)
-            fix = f"did you mean {meant}?" if meant else f"the keys are {', '.join(keys)}"
-            raise InputError(f"{where}{shown(key)} is not a key of a sweep; {fix}")
-    return mapping
-
-
-def _dotted(mapping: dict[str, Any], name: str) -> dict[str, Any]:
-    changes = mapping.get(name) or {}
-    if not isinstance(changes, dict):
-        raise InputError(
-            f"{name} = {shown(changes)}: must hold lines such as `field.strength: ...`"
-        )
-    return changes
-
-
 def _varied(sweep: dict[str, Any]) -> dict[str, list[Any]]:
     vary: dict[str, list[Any]] = {}
-    pending = list(_dotted(sweep, "vary").items())
+    pending = list(dotted(sweep, "vary").items())
     while pending:
         key, values = pending.pop(0)
         if isinstance(values, dict) and values:  # nested, as in an input
             pending[:0] = [(f"{key}.{name}", inner) for name, inner in values.items()]
             continue
-        if key in vary or key in _dotted(sweep, "set"):
+        if key in vary or key in dotted(sweep, "set"):
             raise InputError(f"vary: {key} is given twice; keep one")
         if values in ([], {}, ""):
             raise InputError(f"vary: {key} has no values; list them in brackets")
@@ -119,25 +100,13 @@ def _runs(sweep: dict[str, Any], varies: bool) -> list[dict[str, Any]]:
         return [{}]
     if not isinstance(sweep["runs"], list) or not sweep["runs"]:
         raise InputError("runs: must be a list, each entry with name, base and set")
-    runs = [_only(run, ("name", "base", "set"), "runs: ") for run in sweep["runs"]]
+    with naming("runs"):
+        runs = [only_keys(run, ("name", "base", "set"), "a sweep") for run in sweep["runs"]]
     names = Counter(_text(run["name"]) for run in runs if "name" in run)
     for name, times in names.items():
         if times > 1:
             raise InputError(f"runs: the name {shown(name)} is used twice; rename one")
     return runs
-
-
-def _base(name: Any, folder: Path) -> Path:
-    if not name or not isinstance(name, str):
-        raise InputError("base: must name one input file, relative to the sweep file")
-    return locate(name, folder)
-
-
-def _read_base(base: Path) -> dict[str, Any]:
-    with naming("base"):
-        text = read_text(base)
-        with naming(base):
-            return anchored("", read_mapping(text), base.parent)
 
 
 def _text(value: Any) -> str:

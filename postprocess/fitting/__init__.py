@@ -1,0 +1,1 @@
+"""Fitting an input's keys to observations: the best model, and then the posterior."""

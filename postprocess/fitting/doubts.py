@@ -1,0 +1,116 @@
+"""The reasons not to trust a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+from scipy.stats import chi2 as chi2_distribution
+
+from snrmpi.driver.log import plural
+
+from ..emission.labels import photon_energy
+from .posterior import TOLERANCE, Posterior
+from .result import Result
+from .sampling import LONG_ENOUGH
+
+_UNLIKELY = 0.01
+_OPEN = 0.55  # of a range; the central 68% of the prior alone takes 0.68
+_COARSE = 0.5  # the model's own error, over a point's
+
+
+def doubts(result: Result) -> Iterator[str]:
+    yield from _of_quality(result)
+    yield from _of_parameters(result)
+    if not result.best.converged:
+        yield (
+            "the optimiser ran out of steps, so a better fit may lie nearby: fit again with "
+            "best.yaml as the base, or fix a parameter that the data do not constrain"
+        )
+    if result.fit.config.transport.scheme != "grid":
+        yield (
+            "the models have Monte Carlo noise, which misleads the optimiser and the emulator: "
+            "use transport.scheme: grid if the input allows it"
+        )
+    if result.posterior:
+        yield from _of_posterior(result.posterior)
+
+
+def _of_quality(result: Result) -> Iterator[str]:
+    likelihood, fit = result.likelihood, result.fit
+    # Each calibration scale brings its own datum, the prior.
+    free = len(fit.parameters) - sum(bool(table.calibration) for table in fit.tables)
+    freedom = likelihood.points - free
+    if freedom <= 0:
+        yield (
+            f"{plural(likelihood.points, 'point')} cannot test a model with "
+            f"{plural(free, 'free parameter')}"
+        )
+    if chi2_distribution.sf(result.chi2, max(freedom, 1)) < _UNLIKELY:
+        yield (
+            f"the fit is poor: chi^2 = {result.chi2:.1f} for {max(freedom, 0)} degrees of freedom "
+            f"has a chance below {_UNLIKELY:.0%}. The model lacks something, the data's errors are "
+            "too small, or the search missed a better minimum (raise `starts`). The intervals "
+            "assume a model that is right, so they are too narrow"
+        )
+    unlikely = likelihood.is_limit & (result.residuals.rows**2 > -2 * np.log(_UNLIKELY))
+    if unlikely.any():
+        where = photon_energy(likelihood.energies[unlikely][0])
+        count = plural(int(unlikely.sum()), "upper limit")
+        yield f"the fit is poor: the best model lies far above {count}, the first at {where}"
+
+
+def _of_parameters(result: Result) -> Iterator[str]:
+    lows, _, highs = result.quantiles
+    for each, place, width in zip(
+        result.fit.parameters, result.best.places, highs - lows, strict=True
+    ):
+        if width > _OPEN:
+            yield f"the data hardly constrain {each.name}: its interval is that of its range"
+        elif min(place, 1 - place) < 0.2 * width + 1e-3:
+            end = round(place)
+            yield (
+                f"{each.name} is at its {('lower', 'upper')[end]} bound, {each.text(end)}, so its "
+                "interval is only a limit: widen the range, if the physics allows"
+            )
+
+
+def _of_posterior(posterior: Posterior) -> Iterator[str]:
+    chain = posterior.chain
+    if not chain.converged:
+        yield (
+            f"the chain has not converged, so its intervals are not reliable: it is "
+            f"{chain.steps / chain.autocorrelation:.0f} autocorrelation times long, where "
+            f"{LONG_ENOUGH} are needed, and its Gelman-Rubin ratio is {chain.disagreement:.2f}. "
+            "Raise max_steps and pass --restart"
+        )
+    if not posterior.emulator_error < TOLERANCE:
+        yield (
+            f"the emulator failed its check, so the intervals are not reliable: it is off by "
+            f"{posterior.emulator_error:.2g} in chi^2, where {TOLERANCE} is allowed. Raise "
+            "max_models and pass --restart, or narrow the ranges"
+        )
+    if posterior.failed_share:
+        yield (
+            f"{posterior.failed_share:.0%} of the models that were drawn from the posterior "
+            "failed. It is cut off around them, and that edge is only roughly known"
+        )
+
+
+def doubts_of_spectrum(at_data: QTable, ratios: np.ndarray) -> Iterator[str]:
+    """From the best model at the data's energies, and its numerical errors over the data's."""
+    everywhere = at_data["energy"].to_value(u.eV)
+    if len(energies := everywhere[np.asarray(at_data["incomplete"])]):
+        yield (
+            f"the best model lacks particles that would shine at {plural(len(energies), 'point')}, "
+            f"from {photon_energy(energies.min())} to {photon_energy(energies.max())}: lower "
+            "particles.injection.energy or raise output.energy_max, as spectrum.ecsv says"
+        )
+    if ratios.max() > _COARSE:
+        yield (
+            f"the best model's numerical error is {ratios.max():.2g} times the error of the point "
+            f"at {photon_energy(everywhere[ratios.argmax()])}: lower "
+            "transport.step_scale, or with particles raise particles.count"
+        )
