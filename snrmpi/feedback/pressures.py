@@ -8,7 +8,7 @@ import numpy as np
 from ..flow import Snapshot
 from ..medium.regions import time_mean
 
-ACCELERATION_TIME = 30.0  # in κ/V², roughly, at a modified shock
+ACCELERATION_TIME = 60.0  # in κ/w₁², for a few e-foldings of momentum
 
 
 class Pressures(NamedTuple):
@@ -48,7 +48,7 @@ def fresh_parts(
     """Upstream and in the shell, from the particles that are accelerated within `duration`."""
     ahead, shell, upstream = snapshot.precursor, snapshot.ambient_shell, pressures.upstream
     assert ahead is not None
-    reach = snapshot.shocks.forward_speed * duration / ACCELERATION_TIME
+    reach = snapshot.inflow_speed * duration / ACCELERATION_TIME
     fresh = np.maximum(upstream - np.interp(reach, ahead.distance, upstream), 0.0)
     if shell is None:
         return fresh, np.zeros(0)

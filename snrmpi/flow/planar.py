@@ -18,7 +18,7 @@ from .snapshot import Precursor, Shocks, Snapshot, forcing_state, stored_forcing
 if TYPE_CHECKING:
     from ..config.schema.flow import PlanarShock
 
-SWEEPS = 12  # in which the pressure settles on its answer to the subshock
+SWEEPS = 8  # in which the pressure settles on its answer to the subshock
 
 
 class PlanarFlow:

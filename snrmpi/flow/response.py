@@ -16,6 +16,8 @@ from .forcing import Forcing
 SHELL_RESPONSE = 0.5
 # ln p from the thermal peak to the particles that are accelerated within an epoch.
 LEVER = 6.0
+# Of a Newton step, in each step of the hydro.
+RELAXATION = 0.9
 
 
 @inline
@@ -25,7 +27,7 @@ def _inverse_mach_squared(ram_pressure: float, gas_pressure: float) -> float:
 
 @inline
 def next_surplus(surplus: float, forcing: Forcing, ram_pressure: float, pressure: float) -> float:
-    """Half a Newton step towards the share by which their pressure exceeds its forecast.
+    """A step towards the share by which their pressure exceeds its forecast.
 
     It goes as ρ₁w₁² p^(−3/(r − 1)), with r = 4/(1 + 3/M²), for the gas just ahead of the subshock.
     """
@@ -36,7 +38,7 @@ def next_surplus(surplus: float, forcing: Forcing, ram_pressure: float, pressure
     ratio = min(ratio, 3.0)
     by_inflow = 1 + LEVER * (32 / 3) * (1 - now) / (now * now)
     gain = forcing.fresh_upstream[0] * max(ratio, 0.5) * by_inflow / (ram_pressure * now)
-    return surplus + 0.5 * (ratio - 1 - surplus) / (1 + gain)
+    return surplus + RELAXATION * (ratio - 1 - surplus) / (1 + gain)
 
 
 @inline

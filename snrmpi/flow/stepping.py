@@ -17,6 +17,8 @@ from .precursor import PrecursorGas, Step, sweep
 from .response import SHELL_RESPONSE
 
 COURANT = 0.7
+# Of an interval with feedback, so that the pressure can settle on its answer to the subshock.
+LONGEST_SHARE = 0.17
 # The reverse shock has arrived when it is within this share of a cell of the centre.
 ARRIVAL = 0.2
 # No sound speed may exceed this multiple of the remnant's rate of expansion.
@@ -177,6 +179,8 @@ def _try_step(
         evaluate(problem, state, around, 0.0 if failures else 1.0, work)
         if stage == 1:
             step = _stable_step(problem, gas, work, has_cosmic_rays) * 0.5**failures
+            if has_cosmic_rays:
+                step = min(step, (interval.end - interval.start) * LONGEST_SHARE)
             step = min(step, interval.end - time)
         _add_rates(gas, work, scratch.rates)
         if has_cosmic_rays:
