@@ -27,7 +27,7 @@ from . import checks
 from .clock import FIRST_SHARE, EpochClock
 from .confinement import Boundary, needed_current
 from .energy import Totals, energy_error, totals_after
-from .forecast import NOISY, SMOOTH, Forecast, Instant, ram_pressure_power, steady
+from .forecast import QUICK, Forecast, Instant, ram_pressure_power, steady
 from .leakage import leaking_fraction
 from .mesh import FIRST_NODE, precursor_places
 from .pressures import Pressures, fresh_parts, with_gas
@@ -50,7 +50,7 @@ class CoupledFlow:
             config.particles.injection,
         )
         self._clock = EpochClock.of(config)
-        self._gains = SMOOTH if config.transport.scheme == "grid" else NOISY
+        self._is_noisy = config.transport.scheme != "grid"
         particles = config.particles
         self._energy_per_gram = sum(
             each.abundance * kinetic_energy(particles.injection_energy(each), each.mass * C**2)
@@ -201,7 +201,9 @@ class CoupledFlow:
             return steady(measured, self._at(time))
         power = ram_pressure_power(last.shocks) if last.ambient_shell else 0.0
         epochs = self._at(last.shocks.time).epochs - self._at(start).epochs
-        return _forecast(last).corrected(measured, self._at(time), epochs, self._gains, power)
+        forecast = _forecast(last)
+        gains = forecast.gains_under_noise(last.shocks) if self._is_noisy else QUICK
+        return forecast.corrected(measured, self._at(time), epochs, gains, power)
 
     def _boundary_after(self, snapshots: Sequence[Snapshot], escaped_charge: float) -> Boundary:
         assert self._keys.growth_times

@@ -17,7 +17,12 @@ class Gains(NamedTuple):
     trend: float
 
 
-SMOOTH, NOISY = Gains(0.5, 0.15), Gains(0.5, 0.12)
+# The particles' pressure is noisy. It is averaged for longer while that is safe: while the
+# forecast errs to both sides alike, and the shock is too weakly modified to pump sound.
+QUICK, QUIET = Gains(0.5, 0.15), Gains(0.2, 0.02)
+ONE_SIDED = 0.5, 0.9  # the mean error over its mean size, at which the gains are QUIET and QUICK
+MODIFIED = 0.25, 0.45  # the same for P_c/ρ₀V²
+ERROR_MEMORY = 8.0  # epochs
 
 
 class Instant(NamedTuple):
@@ -29,6 +34,7 @@ class Forecast(NamedTuple):
     level: np.ndarray
     trend: np.ndarray  # per epoch
     made: np.ndarray  # the time, the epochs, and the power of time in the decline
+    errors: np.ndarray  # at the subshock, lately: the relative error's mean, and its mean size
 
     def at(self, when: Instant) -> np.ndarray:
         ahead = self.level + self.trend * (when.epochs - self.made[1])
@@ -42,7 +48,18 @@ class Forecast(NamedTuple):
         error = measured - expected
         level = expected + (1 - (1 - gains.level) ** weight) * error
         trend = self.trend * self._decline(when) + gains.trend * weight * error
-        return Forecast(level, trend, np.array([*when, power]))
+        relative = error[0] / max(measured[0] + expected[0], 1e-300)
+        errors = self.errors + (np.array([relative, abs(relative)]) - self.errors) / ERROR_MEMORY
+        return Forecast(level, trend, np.array([*when, power]), errors)
+
+    def gains_under_noise(self, shocks: Shocks) -> Gains:
+        mean, size = self.errors.tolist()
+        ram_pressure = shocks.ambient_density * shocks.forward_speed**2
+        haste = max(
+            np.interp(abs(mean) / size if size else 1.0, ONE_SIDED, (0.0, 1.0)),
+            np.interp(shocks.cosmic_ray_pressure / ram_pressure, MODIFIED, (0.0, 1.0)),
+        )
+        return Gains(*(low * (high / low) ** haste for low, high in zip(QUIET, QUICK, strict=True)))
 
     def _decline(self, when: Instant) -> float:
         time, _, power = self.made.tolist()
@@ -50,7 +67,7 @@ class Forecast(NamedTuple):
 
 
 def steady(level: np.ndarray, when: Instant) -> Forecast:
-    return Forecast(level, np.zeros_like(level), np.array([*when, 0.0]))
+    return Forecast(level, np.zeros_like(level), np.array([*when, 0.0]), np.zeros(2))
 
 
 def ram_pressure_power(shocks: Shocks) -> float:

@@ -24,9 +24,10 @@ WELL_FED, STARVED = 0.12, 0.06
 MOST_SHARED = 7 / 8  # of the families; the rest follow the mass, which bounds the weights
 BY_TIME = 1 / 4  # of an output's own families, for a shock that has come to sweep up little
 # With feedback: the share that goes to the epochs before the outputs, and their e-folding number.
-BEFORE_OUTPUTS, LEAD_EPOCHS = 0.3, 6
+BEFORE_OUTPUTS, LEAD_EPOCHS = 0.5, 8
+IN_LAST_EPOCH = 3  # times as many again, since the spectrum at the shock is a mean over it
 # The many short epochs in this share of the time to the first output get less, down to this share.
-OPENING, FEWEST_IN_OPENING = 0.01, 0.15
+OPENING, FEWEST_IN_OPENING = 0.1, 0.15
 
 
 def biased(mass: np.ndarray, bias: float) -> np.ndarray:
@@ -66,7 +67,9 @@ def shared_by_epochs(times: np.ndarray, outputs: np.ndarray, count_until: float)
     epochs = np.arange(len(times))
     last, ends = np.searchsorted(times, count_until), np.searchsorted(times, outputs)
     to_output = ends[np.searchsorted(ends, epochs[1:])] - epochs[1:]
-    near = np.append(0.0, np.cumsum(np.exp(-to_output / LEAD_EPOCHS)))
+    near = np.append(
+        0.0, np.cumsum(np.exp(-to_output / LEAD_EPOCHS) + IN_LAST_EPOCH * (to_output == 0))
+    )
     opening = (times[1:] - times[0]) / (OPENING * (outputs[0] - times[0]))
     even = np.append(0.0, np.cumsum(np.clip(np.sqrt(opening), FEWEST_IN_OPENING, 1.0)))
     return even / even[last] + BEFORE_OUTPUTS * (near / near[last] - even / even[last])

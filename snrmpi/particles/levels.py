@@ -26,6 +26,7 @@ AT_FOCUS, FEWEST, MOST = 2, -2, 6
 _NO_DEADLINE = 1 / AT_FOCUS  # the share left with which a focus adds nothing at low energy
 # The most levels that a precursor adds or removes. It bounds the population.
 MOST_BY_PRECURSOR = 4
+MOST_BY_DRIFT = 3  # more than those, where even the whole shock compresses the centres but little
 _SLOPES = 64  # momenta at which the precursor is looked at
 
 
@@ -94,9 +95,9 @@ class Levels:
         compression = felt_compression(medium, self._law, (edges[1:] + edges[:-1]) / 2)
         steps = 3 * np.diff(edges) / (np.maximum(compression - 1, 0.1) * math.log(2))
         halvings = np.interp(self._u, edges, np.append(0.0, np.cumsum(steps)))
-        return np.clip(
-            halvings, self._halvings - MOST_BY_PRECURSOR, self._halvings + MOST_BY_PRECURSOR
-        )
+        whole = 3 * self._u / (max(compression[-1] - 1, 0.1) * math.log(2))
+        most = np.clip(whole, self._halvings, self._halvings + MOST_BY_DRIFT) + MOST_BY_PRECURSOR
+        return np.clip(halvings, self._halvings - MOST_BY_PRECURSOR, most)
 
     def _crossings(self, halvings: np.ndarray) -> np.ndarray:
         levels = np.arange(1, min(int(halvings[-1]), DEEPEST_LEVEL) + 1)
