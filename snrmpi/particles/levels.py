@@ -27,6 +27,9 @@ _NO_DEADLINE = 1 / AT_FOCUS  # the share left with which a focus adds nothing at
 # The most levels that a precursor adds or removes. It bounds the population.
 MOST_BY_PRECURSOR = 4
 MOST_BY_DRIFT = 3  # more than those, where even the whole shock compresses the centres but little
+# With feedback, an epoch's pressure should rest on so many particles. If it injects fewer families,
+# they are split at once, but no more than so many times.
+FEWEST_IN_EPOCH, MOST_AT_INJECTION = 128, 3
 _SLOPES = 64  # momenta at which the precursor is looked at
 
 
@@ -80,11 +83,17 @@ class Levels:
         self._halvings = 3 * self._u / ((compression - 1) * math.log(2))
         self._plain = self._crossings(self._halvings)
 
-    def at(self, medium: Medium) -> np.ndarray:
-        """The u at which a particle of each level is halved; the last is never reached."""
+    def at(self, medium: Medium, families: int) -> np.ndarray:
+        """The u at which a particle of each level is halved; the last is never reached.
+
+        `families` is how many the epoch injects.
+        """
         if self._focus is None and medium.precursor is None:
             return self._plain
-        halvings = self._halvings if medium.precursor is None else self._in_precursor(medium)
+        halvings = self._halvings
+        if medium.precursor is not None:
+            wanted = math.log2(FEWEST_IN_EPOCH / max(families, 1))
+            halvings = self._in_precursor(medium) + min(max(wanted, 0.0), MOST_AT_INJECTION)
         if self._focus is not None:
             halvings = halvings + self._focus.added(self._u, medium.middle.shocks.time)
         return self._crossings(halvings)

@@ -172,6 +172,6 @@ class ParticleCosmicRays:
             assert isinstance(old, RemnantCoordinates)
             chunks = (remapped(chunk, old, old._replace(whole=is_whole)) for chunk in chunks)
         new = self._injector.inject(self._injected, injected, medium, tables.stream)
-        levels = self._levels.at(medium)
+        levels = self._levels.at(medium, self._last_families)
         precursor = gauge.tables if gauge else None
         return self.mover.move(itertools.chain(chunks, new), tables, levels, crossings, precursor)
