@@ -149,6 +149,21 @@ def _density(medium: Medium) -> np.ndarray:
     return table
 
 
+def _felt_spread(spread: np.ndarray, reach: float) -> tuple[float, float]:
+    """The straight line that acts as this profile does, which is listed from the interface inward.
+
+    An advected field changes steeply in a thin layer at the contact, so the tangent there would
+    mislead. Excursions feel the mean over an exponential depth, and the spread matters to those
+    with the largest κ, which go deepest: to half the `reach`.
+    """
+    depths = reach * np.array([0.15, 0.5])
+    weights = np.exp(-NODES / depths[:, None])
+    weights[:, 0] /= 2
+    near, deep = (weights * spread).sum(axis=1) / weights.sum(axis=1)
+    slope = (deep - near) / (depths[1] - depths[0])
+    return near - slope * depths[0], slope
+
+
 def _interfaces(
     medium: Medium, profile: np.ndarray, constants: np.ndarray, density: np.ndarray
 ) -> np.ndarray:
@@ -179,6 +194,9 @@ def _interfaces(
             deeper = profile[index, node + away * _GRADIENT_ROWS, :2] - profile[index, node, :2]
             gradients = away * deeper * INTERVALS / _GRADIENT_ROWS
             gradients += stretch * np.array([drift, -spread])
+            if index == AMBIENT_SHELL and geometry.field.advected:
+                spread, slope = _felt_spread(profile[index, ::away, 1], reach)
+                gradients[1] = away * slope
             residence = scale / max(abs(drift) * jump, 1 / ENDLESS**2)
             trend = regions[index].trend
             of_kappa = -trend.field - 2 * stretching - wall["jump_trend"]
