@@ -2,7 +2,7 @@
 
 A pressure that only lagged would pump sound waves, and swing at a strongly modified shock. Each
 answer is to the gas's departure from its own forecast, so it vanishes as the epochs shrink, and
-its constants need only be roughly right.
+its constants decide whether a run is stable, not what it converges to.
 """
 
 import math
@@ -12,8 +12,9 @@ import numpy as np
 from ..jit import inline
 from .forcing import Forcing
 
-# In the shell, P_c follows this power of the gas's pressure; 0.8 would be adiabatic.
-SHELL_RESPONSE = 0.5
+# In the shell, P_c follows this power of the gas's pressure. Above 0.7 of the ram pressure, both
+# 0.1 and 0.5 let sound waves grow; 0.8 would be adiabatic.
+SHELL_RESPONSE = 0.3
 # ln p from the thermal peak to the particles that are accelerated within an epoch.
 LEVER = 6.0
 # Of a Newton step, in each step of the hydro.
