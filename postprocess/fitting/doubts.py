@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import astropy.units as u
 import numpy as np
-from astropy.table import QTable
 from scipy.stats import chi2 as chi2_distribution
 
 from snrmpi.driver.log import plural
@@ -18,7 +16,6 @@ from .sampling import LONG_ENOUGH
 
 _UNLIKELY = 0.01
 _OPEN = 0.55  # of a range; the central 68% of the prior alone takes 0.68
-_COARSE = 0.5  # the model's own error, over a point's
 
 
 def doubts(result: Result) -> Iterator[str]:
@@ -96,21 +93,4 @@ def _of_posterior(posterior: Posterior) -> Iterator[str]:
         yield (
             f"{posterior.failed_share:.0%} of the models that were drawn from the posterior "
             "failed. It is cut off around them, and that edge is only roughly known"
-        )
-
-
-def doubts_of_spectrum(at_data: QTable, ratios: np.ndarray) -> Iterator[str]:
-    """From the best model at the data's energies, and its numerical errors over the data's."""
-    everywhere = at_data["energy"].to_value(u.eV)
-    if len(energies := everywhere[np.asarray(at_data["incomplete"])]):
-        yield (
-            f"the best model lacks particles that would shine at {plural(len(energies), 'point')}, "
-            f"from {photon_energy(energies.min())} to {photon_energy(energies.max())}: lower "
-            "particles.injection.energy or raise output.energy_max, as spectrum.ecsv says"
-        )
-    if ratios.max() > _COARSE:
-        yield (
-            f"the best model's numerical error is {ratios.max():.2g} times the error of the point "
-            f"at {photon_energy(everywhere[ratios.argmax()])}: lower "
-            "transport.step_scale, or with particles raise particles.count"
         )

@@ -4,30 +4,24 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-import astropy.units as u
-import numpy as np
-
-from snrmpi.config.reading.overrides import changed
 from snrmpi.driver.log import Log, plural
-from snrmpi.errors import DONE, RESUMABLE, InputError, RunError
+from snrmpi.errors import DONE, RESUMABLE, InputError
 from snrmpi.parallel.stopping import StopRequests
 from snrmpi.storage.atomic import replace_file, writing
 from snrmpi.storage.folder import RunFolder
 
 from ..ecsv import write_ecsv
-from ..emission.model import Emission
-from ..observations import SED
 from . import tables
 from .checkpoint import CHECKPOINT
-from .doubts import doubts, doubts_of_spectrum
+from .doubts import doubts
 from .fit_file import Fit, load_fit
-from .forward import run_quietly
 from .likelihood import Likelihood
 from .models import Models, Progress, Stopped
+from .rerun import rerun_best
 from .result import Result, best_fit, with_posterior
 from .workers import Workers
 
@@ -124,22 +118,10 @@ def _introduce(
 def _write_tables(
     result: Result, models: Models, folder: Path, log: Log
 ) -> tuple[QTable, list[str]]:
-    """Gives the spectrum and the warnings. The best model is run once more, as a user would."""
-    fit, likelihood = result.fit, result.likelihood
-    run = run_quietly(fit.input_at(result.best.places))
-    emission = Emission(run, likelihood.distance(result.best.places)[0] * u.cm)
-    spectrum = emission.spectrum(energies=models.spectrum_energies * u.eV)
-    # Relative to the best model, since the band knows of no self-absorption but the runs'.
-    scaled = likelihood.flux(result.best.places, result.best.model.on_spectrum)
-    correction = spectrum["e2dnde"].to_value(SED) / (scaled + (scaled == 0))
-    spectrum["e2dnde_low"], spectrum["e2dnde_high"] = result.band * correction * SED
-
-    warnings = [*doubts(result), *(f"the best model: {text}" for text in run.warnings)]
-    found = {"spectrum": spectrum}
-    if fit.tables:
-        at_data = emission.spectrum(energies=likelihood.energies * u.eV)
-        errors = _numerical_errors(result, at_data) / likelihood.above
-        warnings += doubts_of_spectrum(at_data, errors)
+    """Gives the spectrum and the warnings."""
+    spectrum, of_model = rerun_best(result, models.spectrum_energies)
+    found, warnings = {"spectrum": spectrum}, [*doubts(result), *of_model]
+    if result.fit.tables:
         found["residuals"] = tables.residual_table(result)
     if result.posterior:
         found["chain"] = tables.chain_table(result, result.posterior.chain)
@@ -160,18 +142,6 @@ def _write_tables(
         write_ecsv(table, folder / f"{name}.ecsv")
         log.say(str(folder / f"{name}.ecsv"))
     return spectrum, warnings
-
-
-def _numerical_errors(result: Result, at_data: QTable) -> np.ndarray:
-    """Of the best model. A grid's own estimate is a cautious bound, so a finer one is run."""
-    fit, places = result.fit, result.best.places
-    if fit.config.transport.scheme == "grid":
-        finer = {"transport.step_scale": str(fit.config.transport.step_scale / 2)}
-        with suppress(InputError, RunError):
-            run = run_quietly(changed(fit.input_at(places), finer, Path()))
-            emission = Emission(run, result.likelihood.distance(places)[0] * u.cm)
-            return abs(emission.flux(at_data["energy"]) - at_data["e2dnde"]).to_value(SED)
-    return at_data["e2dnde_error"].to_value(SED)
 
 
 def _figures(result: Result, spectrum: QTable) -> Iterator[tuple[str, Figure]]:
