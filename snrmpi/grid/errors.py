@@ -28,14 +28,16 @@ def discretisation_errors(
 def _envelope(difference: np.ndarray, values: np.ndarray, reach: int) -> np.ndarray:
     """A difference passes through zero where the error does not, so bins borrow their neighbours'.
 
-    They take it as a share or as an amount, whichever is less. Energy is the last axis.
+    They take it as a share or as an amount, whichever is less; empty ones take the amount. Energy
+    is the last axis.
     """
-    share = np.divide(difference, values, out=np.full_like(values, 1e300), where=values > 1e-200)
     envelope = difference.copy()
     for shift in range(1, reach + 1):
         lower, upper = np.s_[..., :-shift], np.s_[..., shift:]
         for own, other in ((lower, upper), (upper, lower)):
-            with np.errstate(over="ignore"):
-                borrowed = np.minimum(share[other] * values[own], difference[other])
-            envelope[own] = np.maximum(envelope[own], borrowed)
+            is_less = (values[own] > 0) & (values[own] < values[other])
+            factor = np.divide(
+                values[own], values[other], out=np.ones(is_less.shape), where=is_less
+            )
+            envelope[own] = np.maximum(envelope[own], factor * difference[other])
     return envelope
