@@ -1,4 +1,4 @@
-"""Seconds to a given root-mean-square error, bias included: the sharp step against Euler's.
+"""Seconds to a given root-mean-square error, bias included, for the three schemes.
 
 Each scheme is taken at the best of the settings tried.
 """
@@ -16,9 +16,10 @@ from tests.helpers.solver import FOKKER_PLANCK, KAPPA, SPEED, configure, planar,
 
 from .measure import table, timed
 
-TARGETS = (0.05, 0.02)
+TARGETS = (0.05, 0.02, 0.005)
 SHARP_COUNT, EULER_COUNT = 2e6, 1e5
 SHARP_SETTINGS = [(f"transport.step_scale={scale}",) for scale in (1, 2, 4)]
+GRID_SETTINGS = [("transport.scheme=grid", f"transport.step_scale={scale}") for scale in (4, 2, 1)]
 Setting = tuple[str, ...]
 
 
@@ -93,12 +94,13 @@ def _remnant_problem() -> Problem:
 
 def _measured(problem: Problem, trials: Iterable[Trial], target: float) -> float:
     """The least time, run for real at the count that is needed, so that fixed costs are in."""
-    return min(
+    times = (
         problem.run(trial.particles * trial.needs(target), trial.setting).seconds
         for trial in trials
         if trial.needs(target) < math.inf
-        for _ in range(5)
+        for _ in range(3)
     )
+    return min(times, default=math.inf)
 
 
 def _extrapolated(trials: Iterable[Trial], target: float) -> float:
@@ -114,16 +116,24 @@ def _compare(problem: Problem) -> None:
         for step in (1, 1 / 4)
         for narrower in (1, 2, 4)
     }
-    rows = [(", ".join(setting), *rest) for setting, *rest in [*sharp, *euler.values()]]
+    # The grid has no noise, and any count will do. Its time includes its estimate of the error.
+    grid = [
+        min((problem.run(1, setting) for _ in range(3)), key=lambda trial: trial.seconds)
+        for setting in GRID_SETTINGS
+    ]
+    rows = [(", ".join(setting), *rest) for setting, *rest in [*grid, *sharp, *euler.values()]]
     table(problem.name, Trial._fields, rows)
 
     as_in_paper, times = [trial for (_, narrower), trial in euler.items() if narrower == 1], []
     for target in TARGETS:
         ours = _measured(problem, sharp, target)
         paper, tuned = _extrapolated(as_in_paper, target), _extrapolated(euler.values(), target)
-        times.append((f"{target:.0%}", ours, paper, paper / ours, tuned, tuned / ours))
-    header = "", "sharp", "Euler in the paper's proportion", "ratio", "Euler at its best", "ratio"
-    table("Seconds to an error; Euler's are extrapolated", header, times)
+        on_grid = min((each.seconds for each in grid if abs(each.bias) < target), default=math.inf)
+        others = [each for time in (on_grid, paper, tuned) for each in (time, time / ours)]
+        times.append((f"{target:.1%}", ours, *others))
+    rivals = "grid", "Euler in the paper's proportion", "Euler at its best"
+    header = ["", "sharp", *(title for rival in rivals for title in (rival, "ratio"))]
+    table("Seconds to an error, and over sharp's; Euler's are extrapolated", header, times)
 
 
 def report() -> None:

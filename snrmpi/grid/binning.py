@@ -1,5 +1,7 @@
 """From the cells' parabolas and the nodes' volumes to the bins of the results."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..cosmic_rays.bins import Bins
@@ -83,33 +85,38 @@ def _repay(rows: np.ndarray) -> None:
         _carry(row, peak, -1, -1, debt)
 
 
-def in_layers(weight: np.ndarray, faces: np.ndarray, layers: np.ndarray) -> np.ndarray:
-    """The weight by layer and slot, from that by node and slot, with a linear profile at each node.
+class Column(NamedTuple):
+    """The nodes' volumes in order of radius."""
 
-    `faces` bound the nodes' volumes, and each row of `layers` a layer, in volume from the shock.
-    The innermost node may be the cavity, and is uniform.
+    start: np.ndarray  # the volume from the shock to each one's inner face; negative downstream
+    volume: np.ndarray
+
+
+def in_layers(weight: np.ndarray, column: Column, layers: np.ndarray) -> np.ndarray:
+    """The weight by layer and slot, from that by node and slot.
+
+    Each row of `layers` bounds one, in volume from the shock. The density is linear at each node,
+    but uniform at the first and the last, of which one may be the cavity.
     """
-    volume, centre = np.diff(faces)[:, None], (faces[1:] + faces[:-1])[:, None] / 2
-    density, slope = weight / volume, np.zeros_like(weight)
+    volume = column.volume[:, None]
+    sides = np.diff(weight / volume, axis=0) / (volume[1:] + volume[:-1]) * 2
+    left, right = (side * volume[1:-1] ** 2 for side in (sides[:-1], sides[1:]))
     # The harmonic mean of the slopes to either side makes no new extreme, and ignores a jump.
-    sides = np.diff(density, axis=0) / np.diff(centre, axis=0) / density.max(initial=1e-300)
-    left, right = sides[:-1] * volume[1:-1], sides[1:] * volume[1:-1]
-    np.divide(2 * left * right, left + right, out=slope[1:-1], where=left * right > 0)
-    rise = np.clip(slope * volume * density.max(initial=1e-300), -2 * weight, 2 * weight)
+    rise = np.zeros(weight.shape)
+    np.divide(2 * left * right, left + right, out=rise[1:-1], where=left * right > 0)
     sums = np.zeros((len(layers), weight.shape[1]))
-    _overlap(np.ascontiguousarray(weight), np.ascontiguousarray(rise), faces, layers, sums)
+    _overlap(weight.copy(), rise.clip(-2 * weight, 2 * weight).copy(), column, layers, sums)
     return sums
 
 
 @kernel
 def _overlap(
-    weight: np.ndarray, rise: np.ndarray, faces: np.ndarray, layers: np.ndarray, sums: np.ndarray
+    weight: np.ndarray, rise: np.ndarray, column: Column, layers: np.ndarray, sums: np.ndarray
 ) -> None:
     for layer in range(len(layers)):
         for node in range(len(weight)):
-            start, volume = faces[node], faces[node + 1] - faces[node]
-            low = max((layers[layer, 0] - start) / volume, 0.0)
-            high = min((layers[layer, 1] - start) / volume, 1.0)
+            low = max((layers[layer, 0] - column.start[node]) / column.volume[node], 0.0)
+            high = min((layers[layer, 1] - column.start[node]) / column.volume[node], 1.0)
             if low < high:
                 for slot in range(weight.shape[1]):
                     mean = weight[node, slot] + rise[node, slot] * (low + high - 1) / 2

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import RunError
 from ..jit import kernel
 from ..medium.numbering import UPSTREAM
-from .binning import EnergyBinning, in_layers, without_negatives
+from .binning import Column, EnergyBinning, in_layers, without_negatives
 from .blocks import load, plus, scaled, store
 from .solver import Solver
 from .volumes import mean_area
@@ -59,12 +59,12 @@ class Spectra:
 
     def between(self, radii: np.ndarray) -> np.ndarray:
         """In the layer between each pair of radii."""
-        return in_layers(self._by_node, self._faces, self._volume_to(radii))
+        return in_layers(self._by_node, self._column, self._volume_to(radii))
 
     def in_bins(self, edges: np.ndarray) -> np.ndarray:
         """The end bins also take what lies beyond them."""
         bounds = np.concatenate([[-np.inf], self._volume_to(edges[1:-1]), [np.inf]])
-        return in_layers(self._by_node, self._faces, np.column_stack([bounds[:-1], bounds[1:]]))
+        return in_layers(self._by_node, self._column, np.column_stack([bounds[:-1], bounds[1:]]))
 
     @property
     def span(self) -> np.ndarray:
@@ -73,7 +73,8 @@ class Spectra:
             return np.full(2, self._radius)
         within = np.append(0.0, np.cumsum(self._by_node.sum(axis=1)))
         ends = within[-1] * np.array([_BEYOND_MAP, 1 - _BEYOND_MAP])
-        return self._radius + self._faces[np.searchsorted(within, ends)]
+        faces = np.append(self._column.start, self._column.start[-1] + self._volume[-1])
+        return self._radius + faces[np.searchsorted(within, ends)]
 
     @cached_property
     def _by_node(self) -> np.ndarray:
@@ -84,14 +85,15 @@ class Spectra:
         return weight / weight.sum(axis=0) * self.confined
 
     @cached_property
-    def _faces(self) -> np.ndarray:
-        """The volume from the shock to each face, summed from there to keep the smallest cells."""
+    def _column(self) -> Column:
+        """Volumes are summed from the shock, to keep the smallest cells apart."""
         mesh, shock = self._solver.mesh, self._shock
         width = self._solver.levels[0].widths[UPSTREAM]
         distance = width * mesh.fraction[mesh.points(UPSTREAM)][-2]
         half = distance * mean_area.py_func(mesh.dimensions, self._radius, self._radius + distance)
         inward = half - np.cumsum(self._volume[shock::-1])
-        return np.concatenate([inward[::-1], np.cumsum([half, *self._volume[shock + 1 :]])])
+        outward = np.cumsum([half, *self._volume[shock + 1 : -1]])
+        return Column(np.concatenate([inward[::-1], outward]), self._volume.copy())
 
     def _volume_to(self, radius: np.ndarray) -> np.ndarray:
         area = mean_area.py_func(self._solver.mesh.dimensions, self._radius, radius)

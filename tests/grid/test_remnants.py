@@ -1,4 +1,4 @@
-"""The grid in a remnant: against an independent solution, and against itself at other resolutions."""
+"""The grid in a remnant: against an independent solution, and at other resolutions."""
 
 import numpy as np
 import pytest

@@ -33,7 +33,7 @@ class Departures(NamedTuple):
 def departures(model, rounded=True):
     """By species, over all times and energies, in the volume and at the shock.
 
-    If `rounded`, the field is lowered at fixed κ, to cool electrons as the reference's constant does.
+    If `rounded`, the field is lowered at fixed κ, so that electrons cool as in the reference.
     """
     rows = [row for row in FOKKER_PLANCK if (row["model"], *row["set"]) == model]
     found = {row["species"]: [] for row in rows}
