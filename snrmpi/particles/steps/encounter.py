@@ -26,7 +26,7 @@ EPOCH_SHARE = 0.75  # where there is no shock
 ACCELERATION_SHARE = 0.5  # of the acceleration time
 COOLING_SHARE = 0.005  # of the time of the losses; a cut-off magnifies the error tenfold
 SHOCK_REGION_SHARE = 1 / 12  # sqrt(κ/λ) over a region's width
-REGION_SHARE = 1 / 5  # the same where there is no shock
+REGION_SHARE = 1 / 7  # the same where there is no shock
 CURVATURE_SHARE = 0.3  # sqrt(κ/λ) over 1/spread
 # A step may run past its epoch, and the next one repays that. An output has no such remedy, so
 # steps shrink towards it. Once little time is left, one last step takes exactly that.
