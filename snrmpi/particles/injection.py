@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ..cosmic_rays.source import Source
 
 LIGHTEST_FAMILY = 2.0**-30  # leaves room for splitting above the tallies' last bit
-_AT_ONCE = 1 << 15
+_AT_ONCE = 1 << 13  # they stay in the cache
 
 
 class Injected(NamedTuple):
@@ -36,10 +36,11 @@ def _grain(weight: float) -> float:
     return min(2.0**-18, math.ldexp(1.0, math.frexp(weight)[1] - 11))
 
 
-def _uniform(stream: Stream, family: np.ndarray, purpose: int) -> np.ndarray:
+def _uniform(stream: Stream, family: range, purpose: int) -> np.ndarray:
     key = scramble(np.array([stream.seed_high << 32 | stream.seed_low], np.uint64))
     key = scramble(key + np.uint64(stream.species << 1 | purpose))
-    return (scramble(key ^ scramble(family.astype(np.uint64))) >> np.uint64(11)) * 2.0**-53
+    names = np.arange(family.start, family.stop, family.step).astype(np.uint64)
+    return (scramble(key ^ scramble(names)) >> np.uint64(11)) * 2.0**-53
 
 
 @kernel
@@ -106,7 +107,7 @@ class Injector:
             order = range(start, min(start + _AT_ONCE * self.ranks, number), self.ranks)
             records = np.zeros(len(order), PARTICLE)
             _start_families(records, start, self.ranks, before, after, grain, course)
-            family = before.families + np.arange(order.start, order.stop, order.step)
+            family = range(before.families + order.start, before.families + order.stop, order.step)
             if swept[1] > 0:
                 reverse = _uniform(stream, family, 0) * swept.sum() < swept[1]
                 records["region"][reverse] = EJECTA_SHELL

@@ -25,18 +25,19 @@ from .queues import (
     push,
     spare_room,
 )
-from .simd import WIDTH, copy_record, floats, lane_numbers, store_floats, where
+from .simd import WIDTH, copy_record, floats, lane_numbers, prefetch, where
 from .splitting import split
 from .steps.encounter import Gain, encounter
 from .steps.euler import march
 from .steps.flight import fly
 from .tables import Tables
-from .tallies.crossings import Crossings, add_crossings
+from .tallies.crossings import Crossings, add_crossings, make_scratch
 
 IN_WORKSPACE = 1024  # particles; they and the tables fit the first two caches
 CHUNK = 1 << 16
+_FETCHED_AT_ONCE = WIDTH // 2
 
-_CURSOR = np.dtype([("read", np.int64), ("written", np.int64)])
+_CURSOR = np.dtype([("read", np.int64), ("written", np.int64), ("fetched", np.int64)])
 WORK = np.dtype([(name, np.int64) for name in ("flights", "encounters", "lanes", "splits")])
 
 
@@ -44,7 +45,7 @@ class Workspace(NamedTuple):
     """What outlives a call of the kernel."""
 
     queues: Queues
-    gain: np.ndarray  # a row for each field of Gain
+    scratch: np.ndarray
     cursor: np.ndarray
     work: np.ndarray
 
@@ -66,26 +67,38 @@ def _at_a_shock(tables: Tables, queue: int) -> bool:
 
 
 @inline
+def _fetch_ahead(workspace: Workspace, source: np.ndarray, target: np.ndarray) -> None:
+    """A little of what will be copied in and out next, so that memory works while the steps do."""
+    cursor = workspace.cursor[0]
+    if cursor.fetched < IN_WORKSPACE:
+        for place in range(cursor.fetched, cursor.fetched + _FETCHED_AT_ONCE, 2):  # to a line
+            prefetch(source, cursor.read + place)
+            prefetch(target, cursor.written + place)
+        cursor.fetched += _FETCHED_AT_ONCE
+
+
+@inline
 def _step(
     tables: Tables,
     precursor: PrecursorTables | None,
     workspace: Workspace,
     crossings: Crossings,
+    source: np.ndarray,
+    target: np.ndarray,
     queue: int,
-    everyone: bool,
 ) -> None:
-    """One step for everyone in a queue, or for as many as fill whole vectors."""
+    """One step for as many in a queue as fill whole vectors; with an empty source, for all."""
     queues, work = workspace.queues, workspace.work[0]
     end = queues.ends[queue]
     size = end - queue * queues.room
-    size -= 0 if everyone else size % WIDTH
+    size -= size % WIDTH if len(source) else 0
     first = queues.ends[queue] = end - size
     if queue < DONE:
         work.lanes += (size + WIDTH - 1) // WIDTH * WIDTH
         work.flights += size * (queue < ENCOUNTERS)
         work.encounters += size * (queue >= ENCOUNTERS)
     at_forward_shock = queue <= ENCOUNTERS and _at_a_shock(tables, queue)
-    watched = len(crossings.sums) and at_forward_shock
+    watched = len(crossings.spans) and at_forward_shock
     # Those that stay in this queue overwrite only what has been read.
     for place in range(first, end, WIDTH):
         lanes, count = load(queues.records, place), min(end - place, WIDTH)
@@ -107,11 +120,9 @@ def _step(
         else:
             new = fly(tables, lanes, queue)
         if watched:
-            store_floats(workspace.gain[0], 0, gain.start)
-            store_floats(workspace.gain[1], 0, gain.size)
-            store_floats(workspace.gain[2], 0, gain.per_jump)
-            store_floats(workspace.gain[3], 0, gain.duration)
-            add_crossings(crossings, queues.records[place : place + count], workspace.gain)
+            add_crossings(crossings, lanes, gain, count, workspace.scratch)
+        if queue != NEW:
+            _fetch_ahead(workspace, source, target)
         push(queues, lanes, new, where(lane_numbers() < count, next_queue(tables, new), DROPPED))
 
 
@@ -142,7 +153,7 @@ def _run(
         count = max(min(IN_WORKSPACE - held(queues), len(source) - cursor.read), 0)
         _copy(records, ends[NEW], source, cursor.read, count)
         ends[NEW] += count
-        cursor.read += count
+        cursor.read, cursor.fetched = cursor.read + count, 0
         if held(queues) < IN_WORKSPACE and not finishing:
             return
 
@@ -155,7 +166,7 @@ def _run(
                 workspace.work[0].splits += clones
                 if clones == spare:
                     return
-            _step(tables, precursor, workspace, crossings, queue, finishing)
+            _step(tables, precursor, workspace, crossings, source, target, queue)
 
         count = min(ends[DONE] - DONE * room, len(target) - cursor.written)
         ends[DONE] -= count
@@ -168,11 +179,8 @@ class Mover:
         self.work = np.zeros(1, WORK)
         self._spare: list[np.ndarray] = []
         # Not a power of two, or the queues would compete for the same lines of the cache.
-        queues, gain = (
-            make_queues(4 * IN_WORKSPACE + 26),
-            np.zeros((len(Gain._fields), WIDTH), np.float32),
-        )
-        self._workspace = Workspace(queues, gain, np.zeros(1, _CURSOR), self.work)
+        queues = make_queues(4 * IN_WORKSPACE + 26)
+        self._workspace = Workspace(queues, make_scratch(), np.zeros(1, _CURSOR), self.work)
 
     def move(
         self,

@@ -59,9 +59,9 @@ def spare_room(queues: Queues) -> int:
 
 @inline
 def next_queue(tables: Tables, new: Outcome) -> Vector:
-    on_wall = on_far_end = (new.region > UPSTREAM) & (new.x >= tables.regions[AMBIENT_SHELL].far)
-    if tables.smearing.step == 0:  # a smeared shock is no interface
-        on_wall = on_far_end | (new.x <= 0.0)
+    on_far_end = (new.region > UPSTREAM) & (new.x >= tables.regions[AMBIENT_SHELL].far)
+    shock = 0.0 if tables.smearing.step == 0 else -1.0  # a smeared one is no interface
+    on_wall = on_far_end | (new.x <= shock)
     interface = new.region - ((new.region & 1) ^ where(on_far_end, bits(1), 0))
     queue = where(on_wall, ENCOUNTERS + interface, FLIGHTS + new.region)
     return where((new.time_left > 0.0) & (new.region < ESCAPED), queue, DONE)

@@ -62,8 +62,8 @@ class ShockSpectrum:
 
     def finish(self, crossings: Crossings, medium: Medium) -> None:
         """Collective."""
-        if len(crossings.sums):
-            self._sums = fixed.carried(self._sums + self._comm.sum(crossings.sums))
+        if len(crossings.spans):
+            self._sums = fixed.carried(self._sums + self._comm.sum(crossings.sums()))
         if medium.ends_on_output:
             self.before_output, self._opening = self._density(self._sums, medium), _ANY_WINDOW
 
@@ -73,7 +73,7 @@ class ShockSpectrum:
 
     def centred(self, crossings: Crossings, beyond: Medium) -> np.ndarray:
         """Collective. From the sums of that second half."""
-        after = self._density(self._comm.sum(crossings.sums), beyond)
+        after = self._density(self._comm.sum(crossings.sums()), beyond)
         return (self.before_output + after) / 2 if self._is_whole else after
 
     def _density(self, sums: np.ndarray, medium: Medium) -> np.ndarray:

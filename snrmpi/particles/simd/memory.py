@@ -134,6 +134,22 @@ def _copy_record(typing: Any, target: Any, to: Any, source: Any, place: Any) -> 
 
 
 @intrinsic
+def _prefetch(typing: Any, records: Any, place: Any) -> Any:
+    """Ask for the cache line of records[place], which need not exist."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(records)(context, builder, args[0]).data
+        record = builder.gep(builder.bitcast(data, _RECORD), [args[1]])
+        pointer, word = builder.bitcast(record, ir.IntType(8).as_pointer()), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        reading, second_cache, is_data = word(0), word(2), word(1)
+        builder.call(function, [pointer, reading, second_cache, is_data])
+
+    return types.void(records, types.int64), generate
+
+
+@intrinsic
 def _look_up(typing: Any, table: Any, index: Any) -> Any:
     """table[index] for a contiguous float32 table of four columns, as four vectors."""
     result = types.UniTuple(FLOATS, 4)
@@ -153,3 +169,4 @@ scatter_words: Any = _scatter_words
 load_words: Any = _load_words
 store_floats: Any = _store_floats
 look_up: Any = _look_up
+prefetch: Any = _prefetch

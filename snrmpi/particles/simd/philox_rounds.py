@@ -1,4 +1,4 @@
-"""Philox4x32-10 (Salmon et al. 2011) on every lane."""
+"""Philox4x32-7 on every lane. Seven rounds pass BigCrush (Salmon et al. 2011)."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from .primitives import WIDTH
 from .vector import BITS, joined, shuffle
 
-_ROUNDS = 10
+_ROUNDS = 7
 _FACTORS = 0xD2511F53, 0xCD9E8D57
 _KEY_STEPS = 0x9E3779B9, 0xBB67AE85
 # So many lanes go through all rounds together; more would not fit AVX2's registers.

@@ -1,6 +1,6 @@
 """Counting the particles where they are, at one instant."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,28 +34,34 @@ class Census(NamedTuple):
     angles: np.ndarray  # by bin in μ; empty when off
 
 
+class Found(NamedTuple):
+    """Room for what is found of a block of particles."""
+
+    slot: np.ndarray
+    ring: np.ndarray
+    place: np.ndarray
+
+
 @inline
-def _find_bins(records: np.ndarray, bins: Bins, grid: Grid, found: np.ndarray) -> None:
-    """Fills the two rows of `found` with the energy slots and the radial bins."""
-    slots, rings, span = found[0], found[1], len(grid.edges) - 1
+def _find_bins(records: np.ndarray, bins: Bins, grid: Grid, found: Found) -> None:
     for index in range(len(records)):
-        slots[index], rings[index] = fixed.slot_of(bins, records[index].u), 0
+        record = records[index]
+        found.slot[index], found.ring[index] = fixed.slot_of(bins, record.u), 0
+        found.place[index] = grid.origin[record.region] + grid.direction[record.region] * record.x
+    span = len(grid.edges) - 1
     while span > 1:  # all the bisections go in step, so that none waits for its own last result
         half = span // 2
         for index in range(len(records)):
-            rings[index] += half * (grid.edges[rings[index] + half] <= _place(grid, records[index]))
+            ring = found.ring[index]
+            above = np.uint32(ring + half)
+            found.ring[index] = above if grid.edges[above] <= found.place[index] else ring
         span -= half
 
 
 @inline
-def _place(grid: Grid, record: Any) -> float:
-    return grid.origin[record.region] + grid.direction[record.region] * record.x
-
-
-@inline
-def _count_block(records: np.ndarray, grid: Grid, census: Census, found: np.ndarray) -> None:
+def _count_block(records: np.ndarray, grid: Grid, census: Census, found: Found) -> None:
     for index in range(len(records)):
-        record, slot, ring = records[index], found[0, index], found[1, index]
+        record, slot, ring = records[index], found.slot[index], found.ring[index]
         weight = fixed.to_fixed(record.weight)
         fixed.add(census.spectrum[record.batch, slot], weight)
         if len(census.angles):
@@ -72,21 +78,20 @@ def _count_block(records: np.ndarray, grid: Grid, census: Census, found: np.ndar
         else:
             fixed.add(census.phase_space[record.cohort, ring, slot], weight)
             for slab in range(len(grid.slabs)):
-                if grid.slabs[slab, 0] <= _place(grid, record) < grid.slabs[slab, 1]:
+                if grid.slabs[slab, 0] <= found.place[index] < grid.slabs[slab, 1]:
                     fixed.add(census.slabs[record.batch, slab, slot], weight)
 
 
 @kernel
-def _count_all(
-    records: np.ndarray, bins: Bins, grid: Grid, census: Census, found: np.ndarray
-) -> None:
+def _count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census, found: Found) -> None:
     for start in range(0, len(records), _BLOCK):
         _find_bins(records[start : start + _BLOCK], bins, grid, found)
         _count_block(records[start : start + _BLOCK], grid, census, found)
 
 
 def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census) -> None:
-    _count_all(records, bins, grid, census, np.empty((2, _BLOCK), np.uint32))
+    found = Found(np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32), np.empty(_BLOCK))
+    _count_all(records, bins, grid, census, found)
 
 
 @kernel

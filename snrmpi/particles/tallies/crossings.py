@@ -11,41 +11,66 @@ import numpy as np
 
 from ...cosmic_rays.bins import Bins
 from ...jit import inline
+from ..lanes import Lanes
+from ..simd import WIDTH, as_float, clip, store_floats, to_float
+from ..steps.encounter import Gain
 from . import BATCHES, fixed
+
+WHOLE, PART = range(2)
 
 
 class Crossings(NamedTuple):
     bins: Bins
-    sums: np.ndarray  # by batch and bin: weight × the share of the bin crossed; empty when off
+    # A gain is the span up to its end less that up to its start. A span adds its weight to its last
+    # bin's WHOLE, which stands for all the bins below, and a share to its PART. Empty when off.
+    spans: np.ndarray  # by batch and bin
     # The times between which gains count, in epochs since this one's end.
     earliest: float
     latest: float
+
+    def sums(self) -> np.ndarray:
+        """By batch and bin: weight × the share of the bin that was crossed."""
+        from_above = np.cumsum(self.spans[:, :0:-1, WHOLE], axis=1)[:, ::-1]
+        return fixed.carried(from_above + self.spans[:, :-1, PART])
 
 
 def make_crossings(
     bins: Bins, wanted: bool, earliest: float = -math.inf, latest: float = math.inf
 ) -> Crossings:
-    return Crossings(bins, fixed.zeros(BATCHES * wanted, bins.number), earliest, latest)
+    return Crossings(bins, fixed.zeros(BATCHES * wanted, bins.number + 1, 2), earliest, latest)
+
+
+def make_scratch() -> np.ndarray:
+    return np.zeros((4, WIDTH), np.float32)
 
 
 @inline
-def add_crossings(crossings: Crossings, records: np.ndarray, gain: np.ndarray) -> None:
-    """`gain` has a row for each field of encounter.Gain, and a column for each record."""
-    bins = crossings.bins
-    for place in range(len(records)):
-        record, per_jump, duration = records[place], gain[2, place], gain[3, place] + 1e-30
-        begin = max(crossings.earliest + record.time_left, 0.0)
-        end = min(crossings.latest + record.time_left, duration)
-        if end > begin and gain[1, place] > 0:
-            pace = gain[1, place] / duration
-            start, size = gain[0, place] + pace * begin, pace * (end - begin)
-            low = bins.origin + start * bins.per_u
-            high = min(low + size * bins.per_u, bins.number)
-            for index in range(max(int(low), 0), int(np.ceil(high))):
-                share = (min(high, index + 1) - max(low, index)) * per_jump
-                fixed.add(
-                    crossings.sums[record.batch, index], fixed.to_fixed(record.weight * share)
-                )
+def _add_span(spans: np.ndarray, end: float, weight: float, sign: int) -> None:
+    index = np.uint32(end)
+    whole, part = fixed.to_fixed(weight), fixed.to_fixed(weight * (np.float64(end) - index))
+    fixed.add(spans[index, WHOLE], (sign * whole[0], sign * whole[1]))
+    fixed.add(spans[index, PART], (sign * part[0], sign * part[1]))
+
+
+@inline
+def add_crossings(
+    crossings: Crossings, lanes: Lanes, gain: Gain, count: int, scratch: np.ndarray
+) -> None:
+    """Of the first `count` lanes, as they were before their step."""
+    bins, per_time = crossings.bins, 1.0 / (gain.duration + 1e-20)
+    start, size = bins.origin + gain.start * bins.per_u, gain.size * bins.per_u
+    begin = clip((crossings.earliest + lanes.time_left) * per_time, 0.0, 1.0)
+    end = clip((crossings.latest + lanes.time_left) * per_time, 0.0, 1.0)
+    lows, highs, weights, batches = scratch[0], scratch[1], scratch[2], scratch[3]
+    store_floats(lows, 0, clip(start + size * begin, 0.0, bins.number))
+    store_floats(highs, 0, clip(start + size * end, 0.0, bins.number))
+    store_floats(weights, 0, as_float(lanes.weight) * gain.per_jump)
+    store_floats(batches, 0, to_float((lanes.labels >> 16) & 0xFF))
+    for lane in range(count):
+        if highs[lane] > lows[lane]:
+            spans = crossings.spans[np.uint32(batches[lane])]
+            _add_span(spans, highs[lane], weights[lane], 1)
+            _add_span(spans, lows[lane], weights[lane], -1)
 
 
 def density_at_shock(sums: np.ndarray, bins: Bins, jump: float, duration: float) -> np.ndarray:
