@@ -59,7 +59,7 @@ class CosmicRays(Protocol):
     def observe(self, medium: Medium, beyond: Callable[[], Medium]) -> dict[str, np.ndarray]:
         """The species' datasets at the end of `medium`, by name. It changes nothing.
 
-        `beyond` gives one more epoch of equal length, for a mean that is centred on the output.
+        `beyond` gives `medium.window_share` of one more epoch, for a mean centred on the output.
         Before the first epoch, `medium` has no duration and all datasets are empty of weight.
         """
 

@@ -64,6 +64,11 @@ class Medium:
         return self.end.time == self.next_output
 
     @property
+    def window_share(self) -> float:
+        """Of the epoch before an output, over which a mean at the shock is taken."""
+        return 0.5 if self.middle.precursor is None else 1.0
+
+    @property
     def escape_place(self) -> float:
         return self.geometry.escape_place(self.middle.shocks)
 

@@ -116,7 +116,7 @@ def _step(
                 add_layer(precursor, lanes, new, step, count)
         elif tables.smearing.step > 0:
             new, gained = march(tables, lanes)
-            gain = Gain(lanes.u, gained, gain.per_jump, gain.duration)
+            gain = Gain(lanes.u, gained, gain.per_jump, lanes.time_left - new.time_left)
         else:
             new = fly(tables, lanes, queue)
         if watched:

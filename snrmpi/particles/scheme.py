@@ -142,7 +142,8 @@ class ParticleCosmicRays:
     def _look_ahead(self, medium: Medium) -> np.ndarray:
         """The spectrum at the shock, with the help of an epoch that is then forgotten."""
         crossings = self.at_shock.after_output()
-        injected = self._injector.after(self._injected, medium, max(self._last_families, 1))
+        families = max(round(self._last_families * medium.window_share), 1)
+        injected = self._injector.after(self._injected, medium, families)
         chunks, (tables, gauge) = iter(self._population.chunks), self._tables(medium)
         tables = tables._replace(clock=tables.clock._replace(to_output=_NEVER))
         chunks = (within_reach(chunk, tables) for chunk in chunks)

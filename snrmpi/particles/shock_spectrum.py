@@ -1,6 +1,7 @@
-"""The spectrum at the forward shock: a mean over the epoch before an output and an equal one after.
+"""The spectrum at the forward shock: a mean over a window that is centred on the output.
 
-A gain counts if it is made in that window, whenever its step began.
+The window opens within the last epoch, and its second half is run and then forgotten. A gain
+counts if it is made in that window, whenever its step began.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import numpy as np
 
 from ..cosmic_rays.bins import BATCHES, Bins
 from ..medium import Medium
+from ..medium.numbering import UPSTREAM
 from .tabulation import velocity_jump
 from .tallies import fixed
 from .tallies.crossings import Crossings, density_at_shock, make_crossings
@@ -21,9 +23,7 @@ from .tallies.crossings import Crossings, density_at_shock, make_crossings
 if TYPE_CHECKING:
     from ..parallel import Communicator
 
-# Steps that begin so many epochs before the window are looked at. With fewer than the second,
-# as after a restart that adds an output, part of its first half is missing.
-_WATCHED, _NEEDED = 1.5, 0.4
+_WATCHED = 0.9  # epochs that end within so many of their length before the window are looked at
 _ANY_WINDOW = -1.0  # at the start and on an output, when no step is under way
 
 
@@ -49,32 +49,43 @@ class ShockSpectrum:
 
     def begin(self, medium: Medium) -> Crossings:
         """What is to be counted in an epoch."""
-        ends = self._epoch_ends
-        opening = ends[bisect.bisect_left(ends, medium.next_output) - 1]
-        if medium.ends_on_output:
-            opening = medium.start.time
+        ends, output = self._epoch_ends, medium.next_output
+        last = (
+            medium.start.time
+            if medium.ends_on_output
+            else ends[bisect.bisect_left(ends, output) - 1]
+        )
+        opening = output - medium.window_share * (output - last)
         wait = (opening - medium.end.time) / medium.duration
         if opening != self._opening:
-            self._is_whole = wait > _NEEDED or self._opening == _ANY_WINDOW or medium.number == 0
+            is_clean = self._opening == _ANY_WINDOW or medium.number == 0
+            self._is_whole = is_clean or not medium.ends_on_output
             self._sums, self._opening = np.zeros_like(self._sums), opening
-        earliest = -math.inf if medium.ends_on_output else wait
-        return make_crossings(self._bins, wait < _WATCHED, earliest)
+        return make_crossings(self._bins, wait < _WATCHED, wait)
 
     def finish(self, crossings: Crossings, medium: Medium) -> None:
         """Collective."""
         if len(crossings.spans):
             self._sums = fixed.carried(self._sums + self._comm.sum(crossings.sums()))
         if medium.ends_on_output:
-            self.before_output, self._opening = self._density(self._sums, medium), _ANY_WINDOW
+            self.before_output = self._density(self._sums, medium, medium.window_share)
+            self._opening = _ANY_WINDOW
 
     def after_output(self) -> Crossings:
         """What is to be counted in the window's second half."""
         return make_crossings(self._bins, True, latest=0.0)
 
     def centred(self, crossings: Crossings, beyond: Medium) -> np.ndarray:
-        """Collective. From the sums of that second half."""
-        after = self._density(self._comm.sum(crossings.sums()), beyond)
+        """Collective. From the sums of that second half.
+
+        The first is incomplete if the run was resumed just before it with other outputs, or from a
+        checkpoint of format 1.
+        """
+        after = self._density(self._comm.sum(crossings.sums()), beyond, 1.0)
         return (self.before_output + after) / 2 if self._is_whole else after
 
-    def _density(self, sums: np.ndarray, medium: Medium) -> np.ndarray:
-        return density_at_shock(sums, self._bins, velocity_jump(medium.regions), medium.duration)
+    def _density(self, sums: np.ndarray, medium: Medium, share: float) -> np.ndarray:
+        """From the gains in that last share of an epoch."""
+        later = 1 + medium.regions[UPSTREAM].trend.speed * (1 - share) / 2
+        jump = velocity_jump(medium.regions) * later
+        return density_at_shock(sums, self._bins, jump, share * medium.duration)

@@ -83,7 +83,9 @@ class Simulation:
         for kind, text in self._flow.warnings(self._now, medium.ends_on_output).items():
             self._validity.warn(kind, text)
         if medium.ends_on_output:
-            beyond = functools.cache(lambda: self._epoch_beyond(medium.duration))
+            beyond = functools.cache(
+                lambda: self._epoch_beyond(medium.window_share * medium.duration)
+            )
             self._records.add(self._outputs.of_output(self._now, medium, beyond))
         return medium.ends_on_output
 

@@ -42,8 +42,7 @@ def epoch_ends(config: Config) -> list[float]:
             count = max(count, math.log(high / low) / EPOCH_SHARE)
         spacing = np.geomspace if config.flow.kind == "remnant" else np.linspace
         times = spacing(low, high, max(math.ceil(count / scale), 1) + 1).tolist()
-        # The last is halved, since the spectrum at the shock is a mean over it.
-        ends += [*times[1:-1], (times[-2] + high) / 2, high]
+        ends += [*times[1:-1], high]
     return ends
 
 

@@ -30,7 +30,7 @@ REGION_SHARE = 1 / 7  # the same where there is no shock
 CURVATURE_SHARE = 0.3  # sqrt(κ/λ) over 1/spread
 # A step may run past its epoch, and the next one repays that. An output has no such remedy, so
 # steps shrink towards it. Once little time is left, one last step takes exactly that.
-SHOCK_OUTPUT_SHARE, OUTPUT_SHARE = 0.3, 1 / 3  # of the time left
+SHOCK_OUTPUT_SHARE, OUTPUT_SHARE = 0.2, 1 / 3  # of the time left
 SHOCK_LAST_SHARE, LAST_SHARE = 0.3, 0.5  # of the usual step
 
 
