@@ -87,7 +87,8 @@ def _of_posterior(posterior: Posterior) -> Iterator[str]:
         yield (
             f"the emulator failed its check, so the intervals are not reliable: it is off by "
             f"{posterior.emulator_error:.2g} in chi^2, where {TOLERANCE} is allowed. Raise "
-            "max_models and pass --restart, or narrow the ranges"
+            "max_models and pass --restart, narrow the ranges, or lower transport.step_scale, "
+            "which makes the models smoother"
         )
     if posterior.failed_share:
         yield (

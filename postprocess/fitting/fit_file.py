@@ -181,4 +181,6 @@ def _scaling_keys(config: Config, tables: list[FluxTable]) -> set[str]:
     absorbed = any(table.points["e_ref"].min() < _NEVER_ABSORBED for table in tables)
     if config.feedback.is_on or absorbed:
         return {"distance"}
-    return {"distance", FRACTION, ELECTRON_RATIO}
+    # The light of positrons, say, is not told apart from the electrons'.
+    leptons = {each.name for each in config.particles.species if each.mass_number == 0}
+    return {"distance", FRACTION} | ({ELECTRON_RATIO} if leptons <= {"electron"} else set())

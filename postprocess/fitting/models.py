@@ -47,6 +47,9 @@ class Progress:
         """Raises Stopped."""
         if reason := self.reason_to_stop():
             raise Stopped(reason)
+        self.break_silence(text)
+
+    def break_silence(self, text: str) -> None:
         if time.monotonic() > self._last_line + _LONGEST_SILENCE:
             self.say(f"  {text}")
 
@@ -116,14 +119,17 @@ class Models:
                 self._checkpoint.add(wanted[outcome.number], outcome.model)
                 rounds = np.ceil(done / self._workers.size)
                 progress.time_needed = (time.monotonic() - began) / rounds
-            if not progress.reason_to_stop():
-                progress.pulse(f"{done} of {plural(len(wanted), 'model')}")
+
+        def is_closing() -> bool:
+            if done < len(wanted):
+                progress.break_silence(f"running {plural(len(wanted), 'model')}, {done} done")
+            return progress.reason_to_stop() is not None
 
         tasks = [
             Task(number, changed(self._fit.tree, settings, Path()), self._energies)
             for number, settings in enumerate(wanted)
         ]
-        self._workers.run(tasks, take, lambda: progress.reason_to_stop() is not None)
+        self._workers.run(tasks, take, is_closing)
         if done < len(wanted):
             raise Stopped(progress.reason_to_stop())
 

@@ -75,6 +75,7 @@ class Sampler:
     def posterior(self) -> Posterior:
         dimensions = int(self._runs.sum())
         batch = min(max(12, 4 * dimensions), self._fit.max_models)
+        allowed = 2 * TOLERANCE  # on the wide chains, whose outskirts are the hardest
         while True:
             # One batch is kept back for the final test.
             while dimensions and self._left() >= 2 * batch:
@@ -82,7 +83,7 @@ class Sampler:
                 walk.advance(_ROUND_STEPS)
                 places, misfits = walk.later_half()
                 self._restart_from(places, misfits)
-                if self._test(places, batch)[0] < 2 * TOLERANCE:
+                if self._test(places, batch)[0] < allowed:
                     break
             self._progress.say("Running the chain")
             walk = self._walk(1.0)
@@ -91,6 +92,7 @@ class Sampler:
             if error < TOLERANCE or self._left() < 2 * batch:
                 break
             self._restart_from(*walk.later_half())
+            allowed = TOLERANCE  # lest the final test be tried until it passes by luck
         draws = self._random.choice(chain.flat, _BAND_DRAWS)
         band = band_of(draws, self._emulator("on_spectrum"), self._fit, self._likelihood)
         share = len(self._failed) / max(self._fit.max_models - self._left(), 1)

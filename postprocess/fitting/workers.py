@@ -22,7 +22,10 @@ _MOST_PROCESSES = 32  # more would seldom have a model to run
 
 
 class Workers(NamedTuple):
-    """`run(tasks, on_outcome, is_closing)` drops the tasks that are left once it is closing."""
+    """`run(tasks, on_outcome, is_closing)` calls `is_closing` often while it waits.
+
+    Once that is true, it drops the tasks that are left.
+    """
 
     size: int
     run: Callable[[Sequence[Task], Callable[[Outcome], None], Callable[[], bool]], None]
@@ -73,7 +76,7 @@ def _on_ranks(
         except Exception as error:
             errors.append(error)
 
-    hand_out(comm, compute, tasks, take, lambda: None, lambda: is_closing() or bool(errors))
+    hand_out(comm, compute, tasks, take, is_closing, lambda: is_closing() or bool(errors))
     comm.broadcast(more)
     if errors:
         raise errors[0]

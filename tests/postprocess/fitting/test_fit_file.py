@@ -44,6 +44,8 @@ def test_only_true_normalisations_go_without_a_run(load):
     assert list(load(*free).needs_run) == [True, False, False]
     assert list(load(*free, data="[radio.csv]").needs_run) == [True, True, False]
     assert list(load(*free, more="set: {feedback.pressure: on}").needs_run) == [True, True, False]
+    positrons = "set: {particles.species: [electron, {name: positron, charge: 1, mass_number: 0}]}"
+    assert list(load(*free, more=positrons).needs_run) == [True, True, False]
 
 
 def test_the_grid_is_the_default_scheme(load):
