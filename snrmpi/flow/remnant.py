@@ -16,6 +16,7 @@ from .fluxes import Gas, Problem, Surroundings, evaluate
 from .forcing import Forcing, no_forcing
 from .jump import pressure_per_density
 from .precursor import PrecursorGas, content, undisturbed
+from .rates import make_scratch
 from .snapshot import Precursor, Shell, Shocks, Snapshot, forcing_state, stored_forcing
 from .start import starting_gas, starting_time
 
@@ -43,7 +44,7 @@ class RemnantFlow:
         faces = _faces(flow.cells, flow.gamma)
         self.ambient_heat = pressure_per_density(flow.ambient.temperature)
         self._sphere = Problem(float(flow.gamma), ejecta, self.ambient, faces, self.ambient_heat)
-        self._scratch = stepping.make_scratch(2 * flow.cells)
+        self._scratch = make_scratch(2 * flow.cells)
 
     def start(self, time: float) -> Snapshot:
         problem = self._sphere
