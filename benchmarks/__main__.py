@@ -6,7 +6,7 @@ import platform
 import numba
 import numpy as np
 
-from . import accuracy, cost, scaling, start_up, time_to_accuracy, variance
+from . import accuracy, cost, grid, scaling, start_up, time_to_accuracy, variance
 
 SECTIONS = {
     "cost": cost.report,
@@ -15,12 +15,14 @@ SECTIONS = {
     "variance": variance.report,
     "growth": scaling.report_growth,
     "ranks": scaling.report_ranks,
+    "grid": grid.report,
+    "grid-errors": grid.report_errors,
     "accuracy": accuracy.report,
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS)[:-1])
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS)[:-2])
     chosen = parser.parse_args().only
     print(f"{platform.machine()}, numpy {np.__version__}, numba {numba.__version__}")
     for name in chosen:

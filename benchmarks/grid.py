@@ -12,7 +12,8 @@ SUPERNOVA = (
     "flow.ejecta={mass: 2.5 Msun, energy: 1.3e51 erg, envelope_index: 12}",
     "flow.ambient.mass_loss_rate=4e-5 Msun/yr",
     "field={strength: 16 G, profile: wind, reference_radius: 1e15 cm}",
-    "field={downstream_factor: 4, downstream: advected}",
+    "field.downstream_factor=4",
+    "field.downstream=advected",
     "diffusion.true_speed=true",
     "particles.injection={energy: 2 MeV, start: 1 days}",
     "time={end: 10 yr, outputs: [10 days, 1 yr]}",
@@ -76,8 +77,8 @@ def report() -> None:
 def report_errors() -> None:
     rows = []
     for name, case in CASES.items():
-        cells = ["flow.cells=192"] * (name != "planar_shock")
-        finer = configure(*case, GRID, "transport.step_scale=0.4", *cells)
+        cells = ["flow.cells=128"] * (name != "planar_shock")
+        finer = configure(*case, GRID, "transport.step_scale=0.5", *cells)
         rows.append((name, *_coverage(configure(*case, GRID), finer)))
     header = "input", "median difference", "median error", "bins covered"
-    table("Against step_scale 0.4 and 192 hydro cells, in per cent", header, rows)
+    table("Against step_scale 0.5 and 128 hydro cells, in per cent", header, rows)

@@ -82,7 +82,10 @@ def residuals(
         for where in _places(runs, name)
     ]
     if not any(len(each.energy) for each in found):
-        raise InputError(f"{names} have no band of energy with enough particles in both to compare")
+        raise InputError(
+            f"{names} have no band of energy that both know well; a run needs enough particles, "
+            "or on the grid a lower transport.step_scale"
+        )
     return [each for each in found if len(each.energy)]
 
 
