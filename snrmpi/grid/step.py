@@ -98,7 +98,7 @@ def _first_sweep(
     mesh, volumes, cells, past, injection = problem
     cell, assembled, power_law = np.int64(0), np.int64(0), 0.0
     while cell < filled:
-        while assembled < min(cell + 2, len(cells.width)):
+        while assembled <= cell + 1 and assembled < len(cells.width):
             assemble(assembled, mesh, volumes, cells, past, system)
             assembled += 1
         if cell == cells.injected:

@@ -73,7 +73,8 @@ class CoarseRun:
         stored: dict[str, np.ndarray],
         stopwatch: Stopwatch,
     ) -> None:
-        self._stopwatch, self._medium = stopwatch, None
+        self._stopwatch = stopwatch
+        self._medium: Medium | None = None
         self._failed = "failed" in stored or not _wanted.get()
         if not self._failed:
             with self._attempt():
