@@ -15,7 +15,7 @@ from ..momentum_tables import as_rows, slope
 from ..tables import Tables
 from ..tallies import fixed
 from .census import ENERGY, POWER, PRESSURE, count_energy, make_census
-from .shell import shell_pressure
+from .shell import joined_to, shell_pressure
 from .tables import PrecursorTables
 from .tabulation import PrecursorRows
 
@@ -63,8 +63,7 @@ class PressureGauge:
         in_shell = (sums[AMBIENT_SHELL, :, PRESSURE] + layers) * self._unit
         in_cavity = (sums[EJECTA_SHELL, :, PRESSURE].sum() - layers.sum()) * self._unit
         at_end = shell_pressure(medium, in_shell, max(in_cavity, 0.0))
-        shell = (before.shell + at_end) / 2
-        shell[:1] = upstream[0]
+        shell = joined_to(upstream[0], (before.shell + at_end) / 2, medium)
         energy = sums[..., ENERGY].sum(axis=1) * self._unit
         power = sums[:ESCAPED, :, POWER].sum() * self._unit / medium.duration
         self._before = Remembered(later, at_end, np.array(power))

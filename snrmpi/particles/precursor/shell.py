@@ -45,3 +45,12 @@ def shell_pressure(medium: Medium, in_rows: np.ndarray, in_cavity: float) -> np.
     pressure = np.interp(faces, _PLACES, smooth)
     pressure[-1] = in_cavity / enclosed[-1]
     return pressure
+
+
+def joined_to(at_subshock: float, pressure: np.ndarray, medium: Medium) -> np.ndarray:
+    """The two tallies differ by their noise, which is spread out so that no one cell takes it."""
+    shell = medium.middle.ambient_shell
+    if shell is None:
+        return pressure
+    share = np.exp(-shell.faces / WIDTH_OF_FIT) * (1 - shell.faces)
+    return np.maximum(pressure + (at_subshock - pressure[0]) * share, 0.0)
