@@ -28,6 +28,7 @@ from .levels import Focus, Levels
 from .mover import Mover
 from .places import remapped, within_reach
 from .precursor.gauge import EpochGauge, PressureGauge
+from .precursor.jitter import flow_error
 from .shock_spectrum import ShockSpectrum
 from .tables import Tables
 from .tabulation import Tabulator
@@ -124,6 +125,9 @@ class ParticleCosmicRays:
             at_shock = self._look_ahead(beyond())
         with self._stopwatch("tallies"):
             found = self._histograms.of(self._population, medium, at_shock)
+        u = (np.arange(self._bins.number) + 0.5 - self._bins.origin) / self._bins.per_u
+        shared = flow_error(medium, self._tabulator.diffusion, u) * found["shock_spectrum"]
+        found["shock_spectrum_error"] = np.hypot(found["shock_spectrum_error"], shared)
         return {"injected": np.array(self._injected.weight), **found}
 
     def state(self) -> SpeciesState:

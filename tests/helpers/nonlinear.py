@@ -51,3 +51,20 @@ def deviations(name, results):
         found["energy_share"] = results["proton/energy_share"] / share - 1
     found["energy_error"] = results["flow/energy_error"]
     return {key: float(abs(values).max()) for key, values in found.items()}
+
+
+def scatter_over_error(runs, dataset, decades):
+    """Of runs that differ in their seed: the rms over the outputs and each decade's bins.
+
+    Bins whose error is over 30% are left out, and a decade without any gives NaN.
+    """
+    values, errors = (
+        np.array([run[name] * run["proton/particles_per_weight"] for run in runs])
+        for name in (dataset, f"{dataset}_error")
+    )
+    claimed = (errors**2).mean(axis=0)
+    filled = claimed < (0.3 * values.mean(axis=0)) ** 2
+    decade = np.floor(np.log10(runs[0]["energy_edges"][:-1]) + 1e-6)
+    chosen = [filled & (decade == each) for each in decades]
+    scatter = values.var(axis=0, ddof=1)
+    return np.sqrt([np.mean(scatter[i] / claimed[i]) if i.any() else np.nan for i in chosen])
