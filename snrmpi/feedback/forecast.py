@@ -18,10 +18,10 @@ class Gains(NamedTuple):
 
 
 # The particles' pressure is noisy. It is averaged for longer while that is safe: while the
-# forecast errs to both sides alike, and the shock is too weakly modified to pump sound.
+# forecast errs to both sides alike, and less so where a strongly modified remnant would pump sound.
 QUICK, QUIET = Gains(0.5, 0.15), Gains(0.2, 0.02)
 ONE_SIDED = 0.5, 0.9  # the mean error over its mean size, at which the gains are QUIET and QUICK
-MODIFIED = 0.25, 0.45  # the same for P_c/ρ₀V²
+MODIFIED, HASTE_IF_MODIFIED = (0.25, 0.45), 0.6  # P_c/ρ₀V², and how far to QUICK the second goes
 ERROR_MEMORY = 8.0  # epochs
 
 
@@ -54,10 +54,10 @@ class Forecast(NamedTuple):
 
     def gains_under_noise(self, shocks: Shocks) -> Gains:
         mean, size = self.errors.tolist()
-        ram_pressure = shocks.ambient_density * shocks.forward_speed**2
+        modified = shocks.cosmic_ray_pressure / (shocks.ambient_density * shocks.forward_speed**2)
         haste = max(
             np.interp(abs(mean) / size if size else 1.0, ONE_SIDED, (0.0, 1.0)),
-            np.interp(shocks.cosmic_ray_pressure / ram_pressure, MODIFIED, (0.0, 1.0)),
+            np.interp(modified, MODIFIED, (0.0, HASTE_IF_MODIFIED)) * (shocks.contact_radius > 0),
         )
         return Gains(*(low * (high / low) ** haste for low, high in zip(QUIET, QUICK, strict=True)))
 

@@ -97,9 +97,26 @@ def leg_from(
 
 
 @inline
-def later_rows(time: Vector, time_left: Vector, moment: Vector) -> Vector:
-    """A step's pressure goes to the epoch that holds a uniformly chosen moment of it."""
-    return where(moment * time > time_left, bits(ROWS), 0)
+def later_rows(start: Vector, end: Vector, time_left: Vector, moment: Vector) -> Vector:
+    """A part of a step gives its pressure to the epoch that holds a uniform moment of it.
+
+    `start` and `end` are counted from the step's own start.
+    """
+    return where(start + moment * (end - start) > time_left, bits(ROWS), 0)
+
+
+@inline
+def tally_leg(
+    precursor: PrecursorTables,
+    start: Point,
+    leg: UpstreamLeg,
+    amount: Vector,
+    later: Vector,
+    count: int,
+) -> None:
+    """`amount` is weight × pv/3, and negative for a leg that runs towards the subshock."""
+    first, last = start.lingering.row + later, leg.end.lingering.row + later
+    add_leg(precursor.sums, first, last, amount * leg.slowness * precursor.per_time, count)
 
 
 @inline
@@ -154,13 +171,12 @@ def cross_precursor(
     u = cooled(tables, lanes.u + (first.gain + second.gain), rates, felt, time)
 
     pressure, _ = moments_at(precursor.moments, 0.5 * (lanes.u + u))
-    amount = away * as_float(lanes.weight) * pressure * precursor.per_time
-    later = later_rows(time, lanes.time_left, low_bits(words.third))
-    turn = first.end.lingering.row + later
-    add_leg(precursor.sums, start.lingering.row + later, turn, amount * first.slowness, count)
-    add_leg(
-        precursor.sums, turn, second.end.lingering.row + later, -amount * second.slowness, count
-    )
+    amount, moment = away * as_float(lanes.weight) * pressure, low_bits(words.third)
+    turn = time * (first.length * first.slowness / mean_time)
+    later = later_rows(floats(0.0), turn, lanes.time_left, moment)
+    tally_leg(precursor, start, first, amount, later, count)
+    later = later_rows(turn, time, lanes.time_left, moment)
+    tally_leg(precursor, first.end, second, -amount, later, count)
 
     mu = turned(tables, lanes, Place(lanes.region, middle, u), time, TURN_IN_FLIGHT)
     region = where(end >= far, ESCAPED, lanes.region)

@@ -26,8 +26,8 @@ from ..steps.local_time import (
     raised,
 )
 from ..tables import Record, Tables, epoch_time
-from .legs import UpstreamLeg, Walk, later_rows, leg_from, low_bits, point_at, root_speed
-from .tables import PrecursorTables, add_excursions, add_leg, moments_at, read, row_nearest
+from .legs import Walk, later_rows, leg_from, low_bits, point_at, root_speed, tally_leg
+from .tables import PrecursorTables, add_excursions, moments_at, read, row_nearest
 
 # A subshock that has all but dissolved keeps this share of the undisturbed flow's jump.
 WEAKEST_JUMP = 1e-3
@@ -94,26 +94,20 @@ def _visit(
 
 
 @inline
-def _tally(
+def _tally_excursions(
     precursor: PrecursorTables,
-    lanes: Lanes,
+    weight: Vector,
     path: LocalTime,
     gain: Gain,
-    leg: UpstreamLeg,
-    first_row: Vector,
     later: Vector,
     count: int,
 ) -> None:
-    """The pressure upstream, of the excursions and of the last leg."""
-    weight, size = as_float(lanes.weight) * precursor.per_time, gain.size
     # Where an exponential in u has its mean over the gain. That mean leans to the later depths.
+    size = gain.size
     pressure, _ = moments_at(precursor.moments, gain.start + size * (0.5 + size * (1 / 24)))
     depth = path.outer_depth + (path.outer.depth - path.outer_depth) * (0.1 * size)
-    row = row_nearest(precursor, depth) + later
-    add_excursions(precursor.sums, row, weight * pressure * path.value, count)
-    pressure, _ = moments_at(precursor.moments, gain.start + size + 0.5 * leg.gain)
-    rows = first_row + later, leg.end.lingering.row + later
-    add_leg(precursor.sums, *rows, weight * pressure * leg.slowness, count)
+    amount = weight * pressure * path.value * precursor.per_time
+    add_excursions(precursor.sums, row_nearest(precursor, depth) + later, amount, count)
 
 
 @inline
@@ -133,7 +127,7 @@ def meet_subshock(
     path, jump, drift, diffusion = _visit(tables, precursor, laws, lanes.u, step, first)
     now = epoch_time(lanes.time_left)
     path, cooling = aged(wall, path, laws, rates, 1.0 / step, now)
-    gain = Gain(lanes.u - 0.5 * cooling, jump * path.value, wall.jump / jump, floats(0.0))
+    size = jump * path.value
 
     leg = encounter.last_leg(wall, path, second * step, uniform(words.second))
     offset = path.outer.depth * exponential(words.fourth << 16 | 1 << 15)
@@ -148,12 +142,17 @@ def meet_subshock(
     time, felt, share = encounter.timed(tables, UPSTREAM, path, leg, now, uniform(words.fourth))
     time = where(is_fixed, step, time)
     if has_losses(tables):
-        rates = loss_rates_at(tables, lanes.u + share * gain.size)
-    u = cooled(tables, lanes.u + (gain.size + out.gain), rates, felt, time)
+        rates = loss_rates_at(tables, lanes.u + share * size)
+    u = cooled(tables, lanes.u + (size + out.gain), rates, felt, time)
+    gain = Gain(lanes.u - 0.5 * cooling, size, wall.jump / jump, 2.0 * time * (1.0 - share))
 
-    later = later_rows(time, lanes.time_left, low_bits(words.first))
-    _tally(precursor, lanes, path, gain, out, start.lingering.row, later, count)
+    weight, moment = as_float(lanes.weight), low_bits(words.first)
+    later = later_rows(floats(0.0), gain.duration, lanes.time_left, moment)
+    _tally_excursions(precursor, weight, path, gain, later, count)
+    pressure, _ = moments_at(precursor.moments, gain.start + size + 0.5 * out.gain)
+    later = later_rows(gain.duration, time, lanes.time_left, moment)
+    tally_leg(precursor, start, out, weight * pressure, later, count)
+
     x, region, mu = encounter.arrival(tables, lanes, UPSTREAM, leg, u, step)
-    gain = Gain(gain.start, gain.size, gain.per_jump, 2.0 * time * (1.0 - share))
     outcome = Outcome(x, region, u, mu, lanes.time_left - time, lanes.draws + 1)
     return outcome, gain, Duration(step, is_fixed)
