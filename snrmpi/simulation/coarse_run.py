@@ -31,6 +31,10 @@ if TYPE_CHECKING:
     from ..config import Config
 
 STORED_UNDER = "coarse"
+_NO_ERRORS = (
+    "the grid's errors are unknown and are given as 100%, because the run at half the resolution, "
+    "from which they come, has failed; lower transport.step_scale"
+)
 _wanted = contextvars.ContextVar("wanted", default=True)
 
 
@@ -75,7 +79,8 @@ class CoarseRun:
     ) -> None:
         self._stopwatch = stopwatch
         self._medium: Medium | None = None
-        self._failed = "failed" in stored or not _wanted.get()
+        self._is_wanted = _wanted.get()
+        self._failed = "failed" in stored or not self._is_wanted
         if not self._failed:
             with self._attempt():
                 self._begin(_coarsened(config), source, plan, stored)
@@ -92,6 +97,11 @@ class CoarseRun:
             with self._attempt():
                 return self._species[name].observe(medium, lambda: medium)
         return {}
+
+    @property
+    def has_failed(self) -> bool:
+        """Rather than not being wanted."""
+        return self._failed and self._is_wanted
 
     def state(self) -> dict[str, np.ndarray]:
         if self._failed:
@@ -136,6 +146,7 @@ class CoarseRun:
         tallies = {name: each.advance(medium) for name, each in self._species.items()}
         self._now = self._flow.corrected(snapshots, tallies, self._source)
         self._history += [snapshot.shocks for snapshot in snapshots[1:]]
+        self._flow.warnings(self._now, medium.ends_on_output)  # it raises if the run has gone wrong
 
 
 @dataclass(frozen=True)
@@ -152,6 +163,10 @@ class GridWithErrors:
         if self.is_first:
             self.coarse.follow(medium)
         return self.grid.advance(medium)
+
+    @property
+    def warning(self) -> str:
+        return _NO_ERRORS * self.coarse.has_failed
 
     def observe(self, medium: Medium, beyond: Callable[[], Medium]) -> dict[str, np.ndarray]:
         found, rough = self.grid.observe(medium, beyond), self.coarse.observe(self.name)
