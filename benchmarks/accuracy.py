@@ -1,7 +1,12 @@
-"""The largest departures from the Fokker–Planck solutions, with enough particles to see them."""
+"""Departures from Fokker–Planck solutions, with enough particles to see a few per mille.
+
+The paper's models are held against the independent solutions in tests/data, and other remnants
+against the grid scheme.
+"""
 
 import concurrent.futures
 import multiprocessing
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,38 +15,82 @@ from tests.helpers.solver import FOKKER_PLANCK, configure, share_above, shock_sh
 from .measure import table
 
 ENERGIES = 10 ** np.arange(12, 15.01, 0.25)
-SETTINGS = "particles.count=4e6", "particles.injection.early_bias=0.3"
+OUTPUTS = "time.outputs=[1e10 s, 2e10 s, 3e10 s]"
+SETTINGS = "particles.count=4e6", "particles.injection.early_bias=0.4"
+OTHER_REMNANTS = [
+    ("proton", "ism_kB10", "flow.ejecta.mass=1 Msun", "flow.ejecta.envelope_index=7"),
+    ("proton", "ism_kB10", "flow.ejecta.mass=15 Msun", "flow.ejecta.envelope_index=12"),
+    ("proton", "ism_kB10", "flow.ambient.density=1e-25 g/cm3"),
+    ("electron", "ism_kB10", "field.downstream_factor=3.3", "flow.ejecta.envelope_index=0"),
+]
 
 
-def _worst(points: list[tuple[float, float, float]], low: float, high: float) -> str:
-    found = [(value / x - 1, error / x) for value, error, x in points if low < x <= high]
-    if not found:
-        return ""
-    departure, error = max(found, key=lambda pair: abs(pair[0]))
+class Points(NamedTuple):
+    """Shares above the energies, at one time."""
+
+    value: np.ndarray
+    error: np.ndarray
+    exact: np.ndarray
+
+    def departures(self, low: float, high: float) -> np.ndarray:
+        """Rows of the relative departure and its error, where the exact share is in that range."""
+        chosen = np.flatnonzero((low < self.exact) & (self.exact <= high))
+        found = np.array([self.value[chosen], self.error[chosen]]) / self.exact[chosen]
+        return found.T - [1, 0]
+
+
+def _per_cent(departure: float, error: float) -> str:
     return f"{100 * departure:+.1f} ± {100 * error:.1f}"
+
+
+def _mean(times: list[Points], low: float, high: float) -> str:
+    """The energies of one time share their families, so their errors are added in full."""
+    means = [found.mean(axis=0) for points in times if len(found := points.departures(low, high))]
+    if not means:
+        return ""
+    departure, error = np.transpose(means)
+    return _per_cent(np.average(departure, weights=error**-2), (error**-2).sum() ** -0.5)
+
+
+def _worst(times: list[Points], low: float, high: float) -> str:
+    found = [row for points in times for row in points.departures(low, high)]
+    return _per_cent(*max(found, key=lambda row: abs(row[0]))) if found else ""
+
+
+def _by_grid(species: str, model: list[str]) -> list[dict]:
+    results = simulate(
+        configure(*model, f"particles.species={species}", OUTPUTS, "transport.scheme=grid")
+    )
+    return [
+        {
+            "time": time,
+            "share_above": share_above(results, species, ENERGIES[1:], output)[0],
+            "shock_share_above": shock_share_above(results, species, ENERGIES, output)[0],
+        }
+        for output, time in enumerate(results["time"])
+    ]
 
 
 def _row(case: tuple[str, ...]) -> tuple[str, ...]:
     species, *model = case
-    outputs = "time.outputs=[1e10 s, 2e10 s, 3e10 s]"
-    results = simulate(configure(*model, f"particles.species={species}", outputs, *SETTINGS))
-    volume: list[tuple[float, float, float]] = []
-    shock: list[tuple[float, float, float]] = []
-    for row in FOKKER_PLANCK:
-        if (row["species"], row["model"], *row["set"]) == case:
-            output = list(results["time"]).index(row["time"])
-            found = share_above(results, species, ENERGIES[1:], output)
-            volume += zip(*found, row["share_above"], strict=False)
-            found = shock_share_above(results, species, ENERGIES, output)
-            shock += zip(*found, row.get("shock_share_above", []), strict=False)
-    worst = _worst(volume, 1e-3, 1), _worst(volume, 1e-4, 1e-3), _worst(shock, 1e-4, 1)
-    return " ".join(model), species, *worst
+    rows = [row for row in FOKKER_PLANCK if (row["species"], row["model"], *row["set"]) == case]
+    results = simulate(configure(*model, f"particles.species={species}", OUTPUTS, *SETTINGS))
+    volume, shock = [], []
+    for row in rows or _by_grid(species, model):
+        output = list(results["time"]).index(row["time"])
+        found = share_above(results, species, ENERGIES[1:], output)
+        volume.append(Points(*found, np.array(row["share_above"])))
+        found = shock_share_above(results, species, ENERGIES, output)
+        shock.append(Points(*found, np.array(row.get("shock_share_above", []))))
+    means = _mean(volume, 3e-2, 1), _mean(volume, 1e-3, 3e-2), _mean(volume, 1e-4, 1e-3)
+    return " ".join(model), species, *means, _worst(volume, 1e-3, 1), _worst(shock, 1e-4, 1)
 
 
 def report() -> None:
     cases = sorted({(row["species"], row["model"], *row["set"]) for row in FOKKER_PLANCK})
     context = multiprocessing.get_context("spawn")
     with concurrent.futures.ProcessPoolExecutor(mp_context=context) as pool:
-        rows = sorted(pool.map(_row, cases))
-    header = "model", "species", "share > 1e-3", "1e-4 to 1e-3", "at the shock, > 1e-4"
-    table("Largest departure over all times and energies, in per cent", header, rows)
+        rows = sorted(pool.map(_row, cases + OTHER_REMNANTS))
+    means = "mean, share > 0.03", "1e-3 to 0.03", "1e-4 to 1e-3"
+    header = "model", "species", *means, "largest, > 1e-3", "largest at the shock, > 1e-4"
+    table("Departures over all times and energies, in per cent", header, rows)

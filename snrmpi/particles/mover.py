@@ -198,7 +198,7 @@ class Mover:
             while cursor["read"] < len(source) if len(source) else self._holds_any():
                 _run(tables, precursor, levels, crossings, self._workspace, source, target)
                 queues = self._workspace.queues
-                if 2 * queues.sizes().sum() > queues.room:
+                if 2 * held(queues) > queues.room:
                     larger = make_queues(2 * queues.room, queues)
                     self._workspace = self._workspace._replace(queues=larger)
                 if cursor["written"] == CHUNK:
@@ -213,7 +213,7 @@ class Mover:
             self._spare.append(whole)
 
     def _holds_any(self) -> bool:
-        return bool(self._workspace.queues.sizes().any())
+        return held(self._workspace.queues) > 0
 
     def _new_chunk(self) -> np.ndarray:
         return self._spare.pop() if self._spare else np.empty(CHUNK, PARTICLE)

@@ -1,17 +1,20 @@
 """The particles' places in the coordinates of the medium."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ..jit import kernel
 from ..medium.coordinates import DIRECTION, NODES, ORIGIN, Coordinates
 from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ESCAPED, FREE_EJECTA, REGIONS, UPSTREAM
+from ..state import PARTICLE
 from .simd import copy_record
 from .tables import Tables
 
 # In diffusion lengths sqrt(D t). Of those further from the shock, under 1e-6 come to it.
 _REACH = 7
+_AT_ONCE = 1 << 13
 
 
 def coordinates(records: np.ndarray) -> np.ndarray:
@@ -40,16 +43,22 @@ def _select(records: np.ndarray, least_u: np.ndarray, chosen: np.ndarray) -> int
     return count
 
 
-def within_reach(records: np.ndarray, tables: Tables) -> np.ndarray:
-    """Without those too far behind the forward shock to come to it in the epoch."""
+def within_reach(chunks: Iterable[np.ndarray], tables: Tables) -> Iterator[np.ndarray]:
+    """Without those too far behind the forward shock to come to it in the epoch.
+
+    Each chunk is overwritten by the next.
+    """
     shell, sides = tables.regions[AMBIENT_SHELL], tables.profile.reshape(REGIONS, -1, 4)
     drift = sides[AMBIENT_SHELL, :, 0]
     # Only a shell of finite depth is judged, in which diffusion grows with momentum.
     if shell["far"] > 1 or shell["index"] <= 0 or tables.smearing.step:
-        return records
+        yield from chunks
+        return
     spreading = math.exp(abs(shell["trend"]["diffusion"])) * _REACH**2 * shell["diffusion"]
     least_u = (
         np.log(np.maximum(NODES + min(drift.min(), 0), 1e-30) ** 2 / spreading) / shell["index"]
     )
-    chosen = np.empty_like(records)
-    return chosen[: _select(records, least_u, chosen)]
+    chosen = np.empty(_AT_ONCE, PARTICLE)
+    for chunk in chunks:
+        for start in range(0, len(chunk), _AT_ONCE):
+            yield chosen[: _select(chunk[start : start + _AT_ONCE], least_u, chosen)]

@@ -150,7 +150,7 @@ class ParticleCosmicRays:
         injected = self._injector.after(self._injected, medium, families)
         chunks, (tables, gauge) = iter(self._population.chunks), self._tables(medium)
         tables = tables._replace(clock=tables.clock._replace(to_output=_NEVER))
-        chunks = (within_reach(chunk, tables) for chunk in chunks)
+        chunks = within_reach(chunks, tables)
         with self._stopwatch("stepping"):
             for chunk in self._move(chunks, injected, medium, tables, gauge, crossings):
                 self.mover.recycle(chunk)

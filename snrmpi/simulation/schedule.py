@@ -16,7 +16,8 @@ from ..medium.epoch import SAMPLES
 if TYPE_CHECKING:
     from ..config import Config
 
-EPOCH_SHARE = 0.08  # of the remnant's age
+# Of the remnant's age. The grid has no noise to hide its error in, and aims higher.
+EPOCH_SHARE, GRID_EPOCH_SHARE = 0.1, 0.08
 # Of the time that injection has run by the next output.
 INJECTION_SHARE = 0.1
 
@@ -29,6 +30,7 @@ def beginning(config: Config) -> float:
 def epoch_ends(config: Config) -> list[float]:
     """Equal steps from each time that must be met to the next: in log t for a remnant."""
     injection, scale = config.particles.injection, config.transport.step_scale
+    share = GRID_EPOCH_SHARE if config.transport.scheme == "grid" else EPOCH_SHARE
     begin = beginning(config)
     marks = {begin, injection.start, injection.count_until, *config.time.outputs}
     ends: list[float] = []
@@ -39,7 +41,7 @@ def epoch_ends(config: Config) -> list[float]:
         count = (high - low) / (high - injection.start) if high > injection.start else 0.0
         count /= INJECTION_SHARE
         if config.flow.kind == "remnant":
-            count = max(count, math.log(high / low) / EPOCH_SHARE)
+            count = max(count, math.log(high / low) / share)
         spacing = np.geomspace if config.flow.kind == "remnant" else np.linspace
         times = spacing(low, high, max(math.ceil(count / scale), 1) + 1).tolist()
         ends += [*times[1:-1], high]

@@ -33,11 +33,11 @@ def test_shares_above_each_energy(model):
         output = list(results["time"]).index(row["time"])
         exact = np.array([share for share in row["share_above"] if share > 1e-4])
         found = share_above(results, row["species"], ENERGIES[1 : len(exact) + 1], output)
-        assert_agrees(found, exact, bias=np.where(exact > 1e-3, 0.02, 0.06))
+        assert_agrees(found, exact, bias=np.where(exact > 1e-3, 0.005, 0.015))
         if "shock_share_above" in row:
             exact = np.array([share for share in row["shock_share_above"] if share > 1e-4])
             found = shock_share_above(results, row["species"], ENERGIES[: len(exact) + 1], output)
-            assert_agrees(found, exact, bias=0.05, noise=0.15)
+            assert_agrees(found, exact, bias=0.02, noise=0.15)
 
 
 def test_focused_splitting_is_unbiased_and_quietens_the_cut_off():

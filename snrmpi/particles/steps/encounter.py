@@ -14,14 +14,26 @@ from ...medium.numbering import ESCAPED, UPSTREAM
 from ..lanes import Lanes, Outcome
 from ..momentum import cooled, has_losses, loss_rate, loss_rates_at
 from ..random import ENCOUNTER, TURN_IN_ENCOUNTER, Words, draw, exponential, random_sine, uniform
-from ..simd import Vector, any_lane, bits, clip, floats, maximum, minimum, sqrt, where
+from ..simd import (
+    Vector,
+    any_lane,
+    bits,
+    clip,
+    floats,
+    maximum,
+    minimum,
+    sqrt,
+    to_float,
+    to_index,
+    where,
+)
 from ..tables import Cooling, Record, Tables, blended, cooling_at, epoch_time, local
 from .ageing import aged
 from .angle import Place, turned
 from .local_time import Diffusivities, LocalTime, diffusivities, local_time_at, local_time_at_cavity
 
 # Limits on 1/λ, at a step scale of 1.
-SHOCK_EPOCH_SHARE = 0.4
+SHOCK_EPOCH_SHARE = 1 / 3
 EPOCH_SHARE = 0.75  # where there is no shock
 ACCELERATION_SHARE = 0.5  # of the acceleration time
 COOLING_SHARE = 0.005  # of the time of the losses; a cut-off magnifies the error tenfold
@@ -48,11 +60,12 @@ class Duration(NamedTuple):
 
 
 class Times(NamedTuple):
-    """The mean time on each side, given the path, and the variance of their sum."""
+    """The mean time on each side, given the path, and the variances."""
 
     outer: Vector
     inner: Vector
-    variance: Vector
+    outer_variance: Vector
+    inner_variance: Vector
 
 
 class Gain(NamedTuple):
@@ -135,8 +148,8 @@ def _times(wall: Record, path: LocalTime, leg: Leg) -> Times:
     inside = path.value * wall.inner.scale * path.inner_depth
     outside = (outside + where(leg.outward, leg.time, 0.0)) * outer.delay
     inside = (inside + where(leg.outward, 0.0, leg.time)) * inner.delay
-    variance = outside * outer.depth * outer.slowness + inside * inner.depth * inner.slowness
-    return Times(outside, inside, 2.0 * variance)
+    lingering = 2.0 * outer.depth * outer.slowness, 2.0 * inner.depth * inner.slowness
+    return Times(outside, inside, outside * lingering[0], inside * lingering[1])
 
 
 @inline
@@ -145,6 +158,11 @@ def stretch_of_time(relative_variance: Vector, choice: Vector) -> Vector:
     half = minimum(0.5 * relative_variance, 100.0)
     k = 1.0 + half + sqrt(half * (half + 2.0))
     return where(choice * (k + 1.0) < 1.0, k, 2.0 + 2.0 * half - k)
+
+
+@inline
+def _drawn_time(mean: Vector, variance: Vector, choice: Vector) -> Vector:
+    return mean * stretch_of_time(variance / (mean * mean + 1e-36), choice)
 
 
 @inline
@@ -180,10 +198,17 @@ def timed(
     times = _times(tables.interfaces[interface], path, leg)
     mean_time = times.outer + times.inner + 1e-30
     per_time = 1.0 / mean_time
-    time = mean_time * stretch_of_time(times.variance * per_time * per_time, choice)
-    felt = _mean_cooling(
-        tables, interface, path, leg, times, times.outer * per_time, start + 0.5 * time
-    )
+    if has_losses(tables):
+        # The sides cool at different rates, and a cut-off feels the scatter of each one's time.
+        other = choice * 4096.0 - to_float(to_index(choice * 4096.0))
+        outside = _drawn_time(times.outer, times.outer_variance, choice)
+        time = outside + _drawn_time(times.inner, times.inner_variance, other)
+        share = outside / (time + 1e-30)
+    else:
+        variance = times.outer_variance + times.inner_variance
+        time = mean_time * stretch_of_time(variance * per_time * per_time, choice)
+        share = times.outer * per_time
+    felt = _mean_cooling(tables, interface, path, leg, times, share, start + 0.5 * time)
     return Timing(time, felt, 0.5 * (1.0 + leg.time * per_time))
 
 

@@ -18,7 +18,8 @@ from .angle import Place, turned
 # Limits on one flight, at a step scale of 1.
 REGION_SHARE = 0.25  # of the region's width, by diffusion or by drift
 CURVATURE_SHARE = 0.5  # of 1/spread, which is R/2 in a sphere
-COOLING_SHARE = 0.1  # of the cooling time
+EXPANSION_SHARE = 0.1  # of the time of the adiabatic losses
+COOLING_SHARE = 0.05  # of the time of the others, which shape a cut-off
 
 
 class FreePath(NamedTuple):
@@ -62,14 +63,13 @@ def _touching_time(start: Vector, end: Vector, normal: Vector, choice: Vector) -
 
 
 @inline
-def _duration(
-    tables: Tables, far: float, here: Local, diffusion: Vector, cooling: Vector
-) -> Vector:
-    """The longest flight that the limits allow. `cooling` is −du/dt."""
+def _duration(tables: Tables, far: float, here: Local, diffusion: Vector, losses: Vector) -> Vector:
+    """The longest flight that the limits allow. `losses` is their rate."""
     per_width = floats(1 / (REGION_SHARE * far))
     tightness = maximum(abs(here.spread) * (1 / CURVATURE_SHARE), per_width)
     fastest = maximum(2.0 * diffusion * tightness * tightness, abs(here.drift) * per_width)
-    return tables.step_scale / maximum(fastest, abs(cooling) * (1 / COOLING_SHARE))
+    cooling = abs(here.cooling.expansion) * (1 / EXPANSION_SHARE) + losses * (1 / COOLING_SHARE)
+    return tables.step_scale / maximum(fastest, cooling)
 
 
 @inline
@@ -134,8 +134,9 @@ def fly(tables: Tables, lanes: Lanes, region: int) -> Outcome:
     far, here = tables.regions[region].far, local(tables, region, lanes.x)
     law = diffusivity(tables, region, momentum_at(tables, lanes.u))
     rates = loss_rates_at(tables, lanes.u)
-    cooling = here.cooling.expansion + loss_rate(rates, here.cooling)
-    time = minimum(_duration(tables, far, here, law.value, cooling), lanes.time_left)
+    losses = loss_rate(rates, here.cooling)
+    cooling = here.cooling.expansion + losses
+    time = minimum(_duration(tables, far, here, law.value, losses), lanes.time_left)
 
     words = draw(tables.stream, lanes, lanes.draws, FLIGHT)
     free = _free_path(tables, region, lanes, here, law, cooling, time, words)
