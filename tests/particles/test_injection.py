@@ -77,8 +77,8 @@ def test_a_shock_that_has_left_the_dense_gas_still_injects():
 
 
 @pytest.mark.quick
-def test_with_feedback_every_epoch_gets_most_of_an_even_share():
+def test_with_feedback_every_epoch_gets_families_and_those_before_an_output_more():
     counts = np.diff(shared_by_epochs(TIMES, TIMES[[40, 100]], 1.0))
     assert counts.sum() == pytest.approx(1)
-    assert counts.min() > 0.69 / len(counts)
+    assert counts[10:].min() > 0.5 / len(counts) and counts.min() > 0
     assert counts[39] > 3 * counts[41]
