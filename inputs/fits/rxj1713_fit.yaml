@@ -5,11 +5,11 @@
 base: ../rxj1713.yaml
 set:
   transport.step_scale: 2         # a coarse grid, which is still finer than the data's errors
-  diffusion.reference_energy: 100 TeV   # at the electrons' cut-off, where `multiple` then holds
+  diffusion.reference_energy: 100 TeV   # above the cut-off: `multiple` is the least that matters
 distance: 1 kpc
 free:
   field.strength: {from: 3 uG, to: 100 uG, spacing: log}
-  diffusion.multiple: {from: 1, to: 30, spacing: log}       # no slower than Bohm diffusion
+  diffusion.multiple: {from: 1, to: 30, spacing: log}
   diffusion.index: {from: 0.1, to: 1}
   losses.infrared.energy_density: {from: 0 eV/cm3, to: 3 eV/cm3}
   particles.injection.electron_to_proton: {from: 1e-4, to: 0.1, spacing: log}

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..emission.figures import draw_model, draw_points, levels, point_style
-from ..plots.style import legend, plain
+from ..plots.style import colour, legend, plain
+from .parameters import Parameter
 from .result import Result
 from .sampling import Chain
 
@@ -94,33 +95,44 @@ def spectrum_figure(result: Result, spectrum: QTable) -> Figure:
     return figure
 
 
+def _label(parameter: Parameter, log: bool) -> str:
+    """The last two parts of the key, and the unit, on two lines if they are long."""
+    *owner, name = map(plain, parameter.name.split(".")[-2:])
+    unit = f" ({parameter.standard_unit})" if parameter.unit else ""
+    start = "log " * log + "".join(f"{each}." for each in owner)
+    return start + "\n" * (len(start + name + unit) > 22) + name + unit
+
+
 def corner_figure(result: Result, chain: Chain) -> Figure:
     """With the best fit marked, and contours around 68% and 95% of the samples."""
     from corner import corner
 
     parameters, samples, best, labels = result.fit.parameters, [], [], []
     for each, places, place in zip(parameters, chain.flat.T, result.best.places, strict=True):
-        values, label = each.value(np.append(places, place)), each.name
-        last = label.split(".", 1)[-1] if label.startswith("calibration.") else label.split(".")[-1]
-        label = last if len(label) > 24 else label
-        label += f" ({each.standard_unit})" if each.unit else ""
-        if each.log and values.max() > 3 * values.min():
-            values, label = np.log10(values), f"log {label}"
+        values = each.value(np.append(places, place))
+        # A close spread of values reads better without a logarithm.
+        log = each.log and bool(values.max() > 3 * values.min())
+        values = np.log10(values) if log else values
         samples.append(values[:-1])
         best.append(values[-1])
-        labels.append(plain(label))
+        labels.append(_label(each, log))
     ranges = [(min(x.min(), at), max(x.max(), at)) for x, at in zip(samples, best, strict=True)]
     side = 1.2 + 1.7 * len(parameters)
-    return corner(
+    figure = corner(
         np.transpose(samples),
         fig=Figure(figsize=(side, side)),
         labels=labels,
         range=ranges,
-        truths=best,
+        truths=best if len(best) > 1 else None,  # corner cannot mark a single panel
+        truth_color=colour(0),
         quantiles=[0.16, 0.5, 0.84],
         levels=(0.68, 0.95),
         plot_datapoints=False,
         smooth=0.8,
         max_n_ticks=3,
+        labelpad=0.04,
         quiet=True,
     )
+    if len(best) == 1:
+        figure.axes[0].axvline(best[0], color=colour(0))
+    return figure

@@ -55,6 +55,10 @@ class _Arrived(Exception):
     """Leaves the optimiser, whose own tolerances are relative, when little is left to gain."""
 
 
+def _is_inside(places: np.ndarray) -> np.ndarray:
+    return abs(places - 0.5) < 0.5 - _AT_BOUND
+
+
 def _slopes(function: _Function, at: np.ndarray) -> np.ndarray:
     """The Jacobian of a cheap function that takes many points at once."""
     steps = 1e-6 * np.eye(len(at))
@@ -117,6 +121,9 @@ class Search:
         slopes, near_places, near_models = self._linearised(point, rough=False)
         # With the width of the prior, which is all that bounds what the data leave open.
         curvature = slopes.T @ slopes + np.eye(len(places)) / _UNIFORM_WIDTH**2
+        # From a bound that holds a parameter back, the posterior falls off as exp(−|gradient| x).
+        gradient = self._residuals(point.places, point.model.at_data, rough=False) @ slopes
+        curvature += np.diag(np.where(_is_inside(point.places), 0, gradient**2))
         misfit = float(self._likelihood.misfit(point.places, point.model.at_data))
         covariance = np.linalg.inv(curvature)
         return Best(*point[:2], misfit, covariance, near_places, near_models, converged)
@@ -206,7 +213,7 @@ class Search:
             if lowest.misfit - 2 * step.cost < enough:
                 raise _Arrived
             # What the other parameters can make up for is taken out (Kaufman's approximation).
-            others = slopes[:, ~runs & (abs(lowest.places - 0.5) < 0.5 - _AT_BOUND)]
+            others = slopes[:, ~runs & _is_inside(lowest.places)]
             return slopes[:, runs] - others @ (np.linalg.pinv(others) @ slopes[:, runs])
 
         converged = True

@@ -12,6 +12,7 @@ import yaml
 from astropy.table import QTable
 
 from snrmpi.display import LENGTH, quantity
+from snrmpi.driver.log import plural
 
 from ..observations import SED
 from .result import Result
@@ -35,10 +36,11 @@ def distance_of(result: Result) -> str:
 
 
 def best_input(result: Result) -> str:
+    points = plural(result.likelihood.points, "point")
     tree = _without_nulls(result.fit.input_at(result.best.places))
     return (
-        f"# The best model of a fit: chi^2 = {result.chi2:.1f} for {result.likelihood.points} "
-        f"points, at a distance of {distance_of(result)}.\n\n"
+        f"# The best model of a fit: chi^2 = {result.chi2:.1f} for {points}, at a distance of "
+        f"{distance_of(result)}.\n\n"
     ) + yaml.dump(tree, Dumper=_Dumper, sort_keys=False, allow_unicode=True)
 
 
@@ -121,7 +123,7 @@ def summary(result: Result) -> str:
     for row in table:
         values = "  ".join(f"{row[name]:10.4g}" for name in ("best", "median", "low", "high"))
         lines.append(f"{row['name']:{width}}  {values}  {row['unit']}".rstrip())
-    lines.append(f"chi^2 = {result.chi2:.1f} for {result.likelihood.points} points")
+    lines.append(f"chi^2 = {result.chi2:.1f} for {plural(result.likelihood.points, 'point')}")
     for name, chi2, points in chi2_parts(result):
         lines.append(f"  {name}: {chi2:.1f}" + (f" for {points}" if points else ""))
     return "\n".join(lines)

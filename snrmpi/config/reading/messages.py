@@ -81,7 +81,9 @@ def _unknown(names: list[str], section: type[Section]) -> str:
     known = dict(_every_key(Config))
     if name in ("free", "data") and len(names) == 1:
         return "belongs in a fit file; run one with snrmpi-post fit"
-    if name in ("base", "vary", "runs") and len(names) == 1:
+    if name in ("base", "set") and len(names) == 1:
+        return "belongs in a sweep file, for python -m snrmpi.sweep, or in a fit file"
+    if name in ("vary", "runs") and len(names) == 1:
         return "belongs in a sweep file; run one with python -m snrmpi.sweep"
     if ":" in name or "=" in name:
         return "is not a key; write `key: value`, with a colon and a space"

@@ -8,6 +8,7 @@ from snrmpi.constants import PARSEC, YEAR
 from snrmpi.errors import InputError, RunError
 from snrmpi_post.fitting.checkpoint import CHECKPOINT
 from snrmpi_post.fitting.doubts import doubts
+from snrmpi_post.fitting.figures import corner_figure
 
 from .toy import (
     ENERGIES,
@@ -103,6 +104,12 @@ def test_the_posterior_is_that_of_quadrature(tmp_path):
     assert result.band[:, 100] == pytest.approx(band, rel=0.08)
 
 
+def test_one_parameter_has_a_corner_plot_too(exact):
+    result = fit_toy(write_fit(exact, [RATIO], more="max_steps: 100"), posterior=True)
+    (axes,) = corner_figure(result, result.posterior.chain).axes
+    assert axes.lines[-1].get_xdata()[0] == values(result, result.best.places)[0]
+
+
 def test_failed_models_are_stepped_around_and_cut_the_posterior(exact):
     toy = Toy(fails=lambda field, multiple: field > 25.3 or multiple < 2.5)
     result = fit_toy(write_fit(exact, [FIELD, MULTIPLE, RATIO]), toy, posterior=True)
@@ -124,6 +131,13 @@ def test_a_bound_a_poor_fit_and_an_idle_parameter_are_warned_of(exact):
     assert "field.strength is at its upper bound, 12 uG" in text
     assert "hardly constrain flow.gamma" in text
     assert "electron_to_proton" not in text
+
+
+def test_the_interval_at_a_bound_follows_the_slope_there(tmp_path):
+    """The best ratio would be 4e-2 ± 2e-3, so below 3e-2 the posterior falls by e in 4e-4."""
+    write_table(tmp_path / "points.csv", [1e3], flux(1e3, 10, 2, 4e-2), flux(1e3, 10, 2, 2e-3))
+    result = fit_toy(write_fit(tmp_path, [SCALE]))
+    assert 3e-2 - values(result, result.quantiles[0])[0] == pytest.approx(4e-4, rel=0.05)
 
 
 def test_a_short_chain_and_a_starved_emulator_are_warned_of(tmp_path):
