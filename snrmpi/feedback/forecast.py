@@ -21,7 +21,7 @@ class Gains(NamedTuple):
 # forecast errs to both sides alike, and less so where a strongly modified remnant would pump sound.
 QUICK, QUIET = Gains(0.5, 0.15), Gains(0.2, 0.02)
 ONE_SIDED = 0.5, 0.9  # the mean error over its mean size, at which the gains are QUIET and QUICK
-MODIFIED, HASTE_IF_MODIFIED = (0.25, 0.45), 0.6  # P_c/ρ₀V², and how far to QUICK the second goes
+MODIFIED, HASTE_IF_MODIFIED = (0.25, 0.45), 0.5  # P_c/ρ₀V², and how far to QUICK the second goes
 ERROR_MEMORY = 8.0  # epochs
 
 

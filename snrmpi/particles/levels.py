@@ -30,6 +30,7 @@ MOST_BY_DRIFT = 3  # more than those, where even the whole shock compresses the 
 # With feedback, an epoch's pressure should rest on so many particles. If it injects fewer families,
 # they are split at once, but no more than so many times.
 FEWEST_IN_EPOCH, MOST_AT_INJECTION = 128, 3
+EPOCHS_DOUBLED = 16  # before an output, whose pressure and spectrum rest on them
 _SLOPES = 64  # momenta at which the precursor is looked at
 
 
@@ -92,8 +93,11 @@ class Levels:
             return self._plain
         halvings = self._halvings
         if medium.precursor is not None:
+            is_late = medium.next_output - medium.end.time < EPOCHS_DOUBLED * medium.duration
             wanted = math.log2(FEWEST_IN_EPOCH / max(families, 1))
-            halvings = self._in_precursor(medium) + min(max(wanted, 0.0), MOST_AT_INJECTION)
+            halvings = self._in_precursor(medium) + min(
+                max(wanted, float(is_late)), MOST_AT_INJECTION
+            )
         if self._focus is not None:
             halvings = halvings + self._focus.added(self._u, medium.middle.shocks.time)
         return self._crossings(halvings)
