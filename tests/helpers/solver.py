@@ -98,6 +98,11 @@ def shock_share_above(results, species, energies_ev, output=-1):
     return ratio, _total(batches[:, 1:] - ratio * whole)[1] / whole.sum()
 
 
+def over_seeds(values):
+    """The mean along the first axis, with its error."""
+    return np.mean(values, axis=0), np.std(values, axis=0, ddof=1) / np.sqrt(len(values))
+
+
 def assert_agrees(measured, exact, bias=0.0, noise=0.1):
     """Within `bias` plus the error bar, which itself must be under `noise` to prove anything."""
     value, error = measured

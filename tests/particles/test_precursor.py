@@ -1,23 +1,15 @@
 """Particles in a given precursor, against solutions on a mesh."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from scipy.integrate import trapezoid
 
-from snrmpi.parallel import solo
-from snrmpi.simulation.loop import Simulation
 from tests.helpers.prescribed_precursor import Shock, by_finite_volumes, by_particles
-from tests.helpers.solver import TEV, assert_agrees, configure
+from tests.helpers.solver import TEV, assert_agrees, over_seeds
 
 SEEDS, COUNT = 12, 8000
 AT = np.log([1, 3, 10, 100, 300, 1000])
 NODES = [0, 15, 30, 45, 55]
-
-
-def over_seeds(values):
-    return np.mean(values, axis=0), np.std(values, axis=0, ddof=1) / np.sqrt(len(values))
 
 
 @pytest.fixture(scope="module", params=[0.1, 0.6])
@@ -50,24 +42,3 @@ def test_the_energy_gained_is_the_work_of_the_pressure(steady):
         work = (inflow[0] - shock.outflow) * found.pressure[0] + trapezoid(found.pressure, inflow)
         gained = (budget.energy + budget.escaped_energy) / (COUNT * TEV) - 1
         assert gained == pytest.approx(work, rel=3e-3)
-
-
-def beside_the_grid(model, *overrides):
-    """The grid drives the flow, and particles follow it too. Both tallies, by species and epoch."""
-    grid = Simulation(configure(model, *overrides, "transport.scheme=grid"), solo())
-    particles = Simulation(configure(model, *overrides, "transport.scheme=sharp"), solo())
-    pairs = {name: [] for name in grid.cosmic_rays}
-
-    def both(name, advance):
-        def advance_both(medium):
-            pairs[name].append((particles.cosmic_rays[name].advance(medium), advance(medium)))
-            return pairs[name][-1][1]
-
-        return advance_both
-
-    for name, rays in grid.cosmic_rays.items():
-        advance = both(name, rays.advance)
-        grid.cosmic_rays[name] = SimpleNamespace(advance=advance, observe=rays.observe)
-    while not grid.finished:
-        grid.advance()
-    return pairs
