@@ -16,7 +16,7 @@ import numpy as np
 from ..cosmic_rays.bins import BATCHES, Bins
 from ..medium import Medium
 from ..medium.numbering import UPSTREAM
-from .tabulation import velocity_jump
+from .interfaces import velocity_jump
 from .tallies import fixed
 from .tallies.crossings import Crossings, density_at_shock, make_crossings
 

@@ -14,10 +14,10 @@ from ..medium.density import cavity_density, gas_density
 from ..medium.diffusion import DiffusionLaw
 from ..medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ENDLESS, INTERVALS, REGIONS, UPSTREAM
 from ..medium.regions import Region
+from .interfaces import STEEPEST_TREND, ByRegion, make_interfaces, velocity_jump
 from .momentum_tables import MomentumTables
 from .random import make_stream
-from .steps import encounter
-from .tables import DENSITY_UNIT, INTERFACE, REGION, Clock, Smearing, Tables
+from .tables import DENSITY_UNIT, REGION, Clock, Smearing, Tables
 
 if TYPE_CHECKING:
     from ..config import Config, Species
@@ -26,14 +26,6 @@ if TYPE_CHECKING:
 
 # The step of Schure et al. (2010) on their tanh shock, in widths over the shock's speed.
 EULER_STEP = 0.36
-# The drift's gradient at an interface is taken over about the depth of an encounter.
-_GRADIENT_ROWS = 32
-_STEEPEST_TREND = 0.4  # keeps all that has one positive through a step
-
-
-def velocity_jump(regions: Sequence[Region], interface: int = 0) -> float:
-    """V₁ − V₂ at a shock, in cm/s. Gas comes in against x on one side and leaves along it."""
-    return float(-regions[interface].speed[0] - regions[interface + 1].speed[0])
 
 
 def euler_resolution(transport: Transport, flow: Flow, shock_speed: float) -> tuple[float, float]:
@@ -66,7 +58,7 @@ class Tabulator:
         profile = _profile(medium)
         constants = self._constants(medium, profile)
         density = _density(medium) if self.by_momentum.needs_density else profile[:0]
-        interfaces = _interfaces(medium, profile, constants, density)
+        interfaces = make_interfaces(medium, ByRegion(profile, constants, density))
         behind = medium.regions[AMBIENT_SHELL].field[0] ** 2
         shocked = density[AMBIENT_SHELL, 0, 0] if len(density) else 0.0
         to_output = medium.next_output - medium.end.time
@@ -97,7 +89,7 @@ class Tabulator:
                 constants["index"][index] = power
             speed, scale, divergence, field = region.trend
             trend = -field - 2 * scale, speed - scale, divergence, 2 * field
-            constants["trend"][index] = tuple(np.clip(trend, -_STEEPEST_TREND, _STEEPEST_TREND))
+            constants["trend"][index] = tuple(np.clip(trend, -STEEPEST_TREND, STEEPEST_TREND))
         return constants
 
     def _smearing(self, regions: Sequence[Region], duration: float) -> Smearing:
@@ -146,68 +138,4 @@ def _density(medium: Medium) -> np.ndarray:
             table[index, :, 0] = cavity_density(medium.middle) / DENSITY_UNIT
         else:
             table[index, :, 0] = gas_density(medium.middle, radius) / DENSITY_UNIT
-    return table
-
-
-def _felt_spread(spread: np.ndarray, reach: float) -> tuple[float, float]:
-    """The straight line that acts as this profile does, which is listed from the interface inward.
-
-    An advected field changes steeply in a thin layer at the contact, so the tangent there would
-    mislead. Excursions feel the mean over an exponential depth, and the spread matters to those
-    with the largest κ, which go deepest: to half the `reach`.
-    """
-    depths = reach * np.array([0.15, 0.5])
-    weights = np.exp(-NODES / depths[:, None])
-    weights[:, 0] /= 2
-    near, deep = (weights * spread).sum(axis=1) / weights.sum(axis=1)
-    slope = (deep - near) / (depths[1] - depths[0])
-    return near - slope * depths[0], slope
-
-
-def _interfaces(
-    medium: Medium, profile: np.ndarray, constants: np.ndarray, density: np.ndarray
-) -> np.ndarray:
-    geometry, regions, duration = medium.geometry, medium.regions, medium.duration
-    table, length = np.zeros(REGIONS - 1, INTERFACE), regions[UPSTREAM].scale[0]
-    for interface in range(1 if geometry.planar else len(regions)):
-        wall, (node, away) = table[interface], (-1, -1) if interface % 2 else (0, 1)
-        sides = range(interface, min(interface + 2, len(regions)))  # the centre has only one
-        is_shock = interface % 2 == 0 and len(sides) == 2
-        jump = velocity_jump(regions, interface) * duration / (3 * length) if is_shock else 0.0
-        wall["jump"] = max(jump, 0.0)
-        wall["longest"] = encounter.SHOCK_EPOCH_SHARE if jump > 0 else encounter.EPOCH_SHARE
-        stretching = regions[UPSTREAM].trend.scale
-        if jump > 0:
-            change = sum(regions[i].speed[0] * regions[i].trend.speed for i in sides)
-            trend = -change / velocity_jump(regions, interface) - stretching
-            wall["jump_trend"] = np.clip(trend, -_STEEPEST_TREND, _STEEPEST_TREND)
-        wall["expansion"], wall["field_squared"] = profile[sides, node, 2:].mean(axis=0)
-        wall["density"] = density[sides, node, 0].mean() if len(density) else 0.0
-        for name, index in zip(("outer", "inner"), sides, strict=False):
-            drift, spread = profile[index, node, :2].tolist()
-            far, stretch = constants[["far", "is_stretched"]][index].item()
-            scale = regions[index].scale[node] / length
-            if geometry.cavity and index == EJECTA_SHELL:
-                wall["capacity"] = scale / geometry.dimensions
-            share = encounter.SHOCK_REGION_SHARE if is_shock else encounter.REGION_SHARE
-            reach = min(share * far, encounter.CURVATURE_SHARE / max(abs(spread), 1e-9))
-            deeper = profile[index, node + away * _GRADIENT_ROWS, :2] - profile[index, node, :2]
-            gradients = away * deeper * INTERVALS / _GRADIENT_ROWS
-            gradients += stretch * np.array([drift, -spread])
-            if index == AMBIENT_SHELL and geometry.field.advected:
-                spread, slope = _felt_spread(profile[index, ::away, 1], reach)
-                gradients[1] = away * slope
-            residence = scale / max(abs(drift) * jump, 1 / ENDLESS**2)
-            trend = regions[index].trend
-            of_kappa = -trend.field - 2 * stretching - wall["jump_trend"]
-            trends = np.clip(
-                [trend.scale - stretching, of_kappa], -_STEEPEST_TREND, _STEEPEST_TREND
-            )
-            gradients[0] += trends[0]
-            wall[name] = (
-                *(away * drift, away * spread, *gradients),
-                *(scale, reach**-2, residence),
-                *(*profile[index, node, 2:], density[index, node, 0] if len(density) else 0.0),
-                *trends,
-            )
     return table

@@ -62,3 +62,18 @@ def test_density_runs_smoothly_through_the_shock():
     value = results["proton/distance_spectrum"][-1][:, high].sum(axis=1)
     error = np.sqrt((results["proton/distance_spectrum_error"][-1][:, high] ** 2).sum(axis=1))
     assert_agrees((value, error), results["proton/shock_spectrum"][-1, high].sum(), bias=0.05)
+
+
+def test_the_cut_off_in_an_advected_field_that_falls_steeply_at_the_contact():
+    keys = "field.downstream=advected", "field.ejecta=ambient", "field.strength=5 uG"
+    keys += "flow.cells=32", "particles.species=helium", "time={end: 1.5e11 s, outputs: []}"
+    keys += "particles.count=8e5", "particles.focus_energy=25 TeV"
+    grid, sharp = (
+        share_above(
+            simulate(configure("ism_kB10", *keys, f"transport.scheme={scheme}")),
+            "helium",
+            [3e13, 5.6e13],
+        )
+        for scheme in ("grid", "sharp")
+    )
+    assert_agrees(sharp, grid[0], bias=0.015, noise=0.015)
