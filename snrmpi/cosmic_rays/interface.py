@@ -41,6 +41,7 @@ class Tally(NamedTuple):
     # These two are given if the medium has a precursor.
     pressure: Pressure | None = None
     budget: Budget | None = None
+    warning: str = ""  # what the scheme has to say of its own results
 
 
 class SpeciesState(NamedTuple):

@@ -162,11 +162,7 @@ class GridWithErrors:
     def advance(self, medium: Medium) -> Tally:
         if self.is_first:
             self.coarse.follow(medium)
-        return self.grid.advance(medium)
-
-    @property
-    def warning(self) -> str:
-        return _NO_ERRORS * self.coarse.has_failed
+        return self.grid.advance(medium)._replace(warning=_NO_ERRORS * self.coarse.has_failed)
 
     def observe(self, medium: Medium, beyond: Callable[[], Medium]) -> dict[str, np.ndarray]:
         found, rough = self.grid.observe(medium, beyond), self.coarse.observe(self.name)

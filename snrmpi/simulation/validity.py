@@ -55,6 +55,8 @@ class Validity:
         self, medium: Medium, tallies: Mapping[str, Tally], energy_share: float
     ) -> None:
         when = quantity(TIME, medium.end.time)
+        for tally in tallies.values():
+            self.warn("scheme", tally.warning)
         if not self._config.feedback.pressure:
             self._check_energy(energy_share, when)
         if medium.ends_on_output:

@@ -114,7 +114,7 @@ def test_without_the_coarse_run_the_errors_are_the_values(monkeypatch):
     monkeypatch.setattr(coarse_run.CoarseRun, "_advance", fail)
     run = finish(configure("planar_shock", *CHEAP))
     results = run.results()
-    assert results["proton/spectrum"].values.any() and "100%" in run.cosmic_rays["proton"].warning
+    assert results["proton/spectrum"].values.any() and any("100%" in text for text in run.warnings)
     assert (results["proton/spectrum_error"].values == results["proton/spectrum"].values).all()
 
 
