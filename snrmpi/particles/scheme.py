@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import bisect
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -44,6 +46,13 @@ if TYPE_CHECKING:
 _NEVER = 1e6  # epochs
 
 
+def _events(epoch_ends: Sequence[float]) -> list[float]:
+    """The starts of epochs that are far shorter than those before, as where a shock hits a wall."""
+    lengths = np.diff(epoch_ends)
+    sudden = [i for i in range(1, len(lengths)) if 16 * lengths[i] < lengths[:i][-10:].max()]
+    return [*(epoch_ends[i] for i in sudden), math.inf]
+
+
 def _make_levels(config: Config, species: Species, bins: Bins, plan: Sequence[Shocks]) -> Levels:
     particles, law, focus = config.particles, DiffusionLaw.of(config, species), None
     if particles.focus_energy and particles.splitting:
@@ -77,6 +86,7 @@ class ParticleCosmicRays:
         self._levels = _make_levels(config, species, self._bins, plan)
         self._histograms = Histograms(config.output, config.particles, self._bins, comm, stopwatch)
         ends = [shocks.time for shocks in plan[::SAMPLES]]
+        self._events = _events(ends)
         self.at_shock = ShockSpectrum(self._bins, ends, comm, within("at_shock", stored.shared))
         self._gauge = PressureGauge(
             config.particles.injection_energy(species),
@@ -160,6 +170,10 @@ class ParticleCosmicRays:
     def _tables(self, medium: Medium) -> tuple[Tables, EpochGauge | None]:
         with self._stopwatch("tables"):
             tables = self._tabulator.tables(medium)
+            # Steps must no more run past an event than past an output.
+            event = self._events[bisect.bisect_left(self._events, medium.end.time)]
+            to_stop = min(tables.clock.to_output, (event - medium.end.time) / medium.duration)
+            tables = tables._replace(clock=tables.clock._replace(to_output=to_stop))
             return tables, self._gauge.in_epoch(medium, tables) if medium.precursor else None
 
     def _move(

@@ -19,7 +19,7 @@ from ..cosmic_rays.source import Source
 from ..feedback.coupling import CoupledFlow
 from ..flow import Snapshot, make_flow
 from ..medium import Medium
-from ..medium.epoch import epochs_in
+from ..medium.epoch import SAMPLES, epochs_in
 from ..medium.geometry import Geometry
 from ..state import Dataset, RunState, under, within
 from ..stopwatch import Stopwatch
@@ -40,14 +40,16 @@ class Simulation:
 
     def __init__(self, config: Config, comm: Communicator, state: RunState | None = None) -> None:
         self._comm, self.stopwatch = comm, Stopwatch()
-        self._epoch_ends, self._output_times = schedule.epoch_ends(config), config.time.outputs
+        self._output_times = config.time.outputs
         self._geometry = Geometry(config)
         self._flow = CoupledFlow(config, make_flow(config), self._geometry.field)
         stored = state.shared if state else {}
         with self.stopwatch("hydro"):
             first = self._flow.start(schedule.beginning(config))
             rough_from = config.particles.injection.start if config.feedback.is_on else math.inf
-            plan = plan_shocks(self._flow, first, self._epoch_ends, rough_from)
+            ends, abrupt = schedule.epoch_ends(config), schedule.abrupt_change(config)
+            plan = plan_shocks(self._flow, first, ends, rough_from, abrupt)
+            self._epoch_ends = [shocks.time for shocks in plan[SAMPLES::SAMPLES]]
             if state:
                 self._now = self._flow.resume(within("hydro", stored))
                 self._history = history.from_rows(stored["shocks"], first.shocks)

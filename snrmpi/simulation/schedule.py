@@ -1,4 +1,4 @@
-"""The epochs, which follow from the input alone."""
+"""The epochs, as they follow from the input. The plan divides those that hold an event."""
 
 from __future__ import annotations
 
@@ -20,11 +20,20 @@ if TYPE_CHECKING:
 EPOCH_SHARE, GRID_EPOCH_SHARE = 0.1, 0.08
 # Of the time that injection has run by the next output.
 INJECTION_SHARE = 0.1
+# The change of ln V that particles can take as a trend; a blast wave's is 0.06 at most.
+ABRUPT = 0.12
 
 
 def beginning(config: Config) -> float:
     """When injection starts, or the first output after the explosion if that is earlier."""
     return min(config.particles.injection.start, *(t for t in config.time.outputs if t > 0))
+
+
+def abrupt_change(config: Config) -> float:
+    """Particles feel an epoch's mean flow, so a shock that meets a wall needs shorter ones."""
+    if config.transport.scheme == "grid" or config.feedback.is_on:
+        return math.inf
+    return ABRUPT * config.transport.step_scale
 
 
 def epoch_ends(config: Config) -> list[float]:

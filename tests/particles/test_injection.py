@@ -82,3 +82,15 @@ def test_with_feedback_every_epoch_gets_families_and_those_before_an_output_more
     assert counts.sum() == pytest.approx(1)
     assert counts[10:].min() > 0.5 / len(counts) and counts.min() > 0
     assert counts[39] > 3 * counts[41]
+
+
+def test_gas_in_a_wall_does_not_feel_the_speed_that_the_shock_had_before_it():
+    # The epoch that holds the impact is divided. Whole, it made these shares several times higher.
+    fixed = "ism_kB10", *WALL, "particles.injection.energy=10 GeV", "particles.count=3e4"
+    fixed += ("time={end: 500 yr, outputs: [150 yr]}",)
+    energies = 10 ** np.array([11.0, 12, 13])
+    (ours, error), (finer, other) = (
+        share_above(simulate(configure(*fixed, f"transport.step_scale={s}")), "proton", energies)
+        for s in (1, 0.3)
+    )
+    assert_agrees((ours, np.hypot(error, other)), finer, bias=0.1)
