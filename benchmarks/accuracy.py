@@ -78,10 +78,10 @@ def _row(case: tuple[str, ...]) -> tuple[str, ...]:
     volume, shock = [], []
     for row in rows or _by_grid(species, model):
         output = list(results["time"]).index(row["time"])
-        found = share_above(results, species, ENERGIES[1:], output)
-        volume.append(Points(*found, np.array(row["share_above"])))
-        found = shock_share_above(results, species, ENERGIES, output)
-        shock.append(Points(*found, np.array(row.get("shock_share_above", []))))
+        value, error = share_above(results, species, ENERGIES[1:], output)
+        volume.append(Points(value, error, np.array(row["share_above"])))
+        value, error = shock_share_above(results, species, ENERGIES, output)
+        shock.append(Points(value, error, np.array(row.get("shock_share_above", []))))
     means = _mean(volume, 3e-2, 1), _mean(volume, 1e-3, 3e-2), _mean(volume, 1e-4, 1e-3)
     return " ".join(model), species, *means, _worst(volume, 1e-3, 1), _worst(shock, 1e-4, 1)
 

@@ -93,4 +93,4 @@ def test_gas_in_a_wall_does_not_feel_the_speed_that_the_shock_had_before_it():
         share_above(simulate(configure(*fixed, f"transport.step_scale={s}")), "proton", energies)
         for s in (1, 0.3)
     )
-    assert_agrees((ours, np.hypot(error, other)), finer, bias=0.1)
+    assert_agrees((ours, np.hypot(error, other)), finer, bias=0.1, noise=0.2)

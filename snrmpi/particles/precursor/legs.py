@@ -19,7 +19,8 @@ from ..momentum import cooled, diffusivity, loss_rate, loss_rates_at, momentum_a
 from ..random import FLIGHT, TURN_IN_FLIGHT, draw, exponential, uniform
 from ..simd import Vector, as_float, bits, clip, floats, maximum, minimum, sqrt, where
 from ..steps.angle import Place, turned
-from ..steps.encounter import CURVATURE_SHARE, before_output, stretch_of_time
+from ..steps.encounter import CURVATURE_SHARE, before_output
+from ..steps.timing import stretch_of_time
 from ..tables import Local, Tables, local
 from .tables import ROWS, Flow, PrecursorTables, add_leg, moments_at, read
 

@@ -15,7 +15,7 @@ from ..random import ENCOUNTER, draw, exponential, uniform
 from ..simd import Vector, as_float, floats, maximum, minimum, where
 from ..steps import encounter
 from ..steps.ageing import aged
-from ..steps.encounter import Duration, Gain, Leg
+from ..steps.encounter import Duration, Gain
 from ..steps.local_time import (
     Diffusivities,
     LocalTime,
@@ -25,6 +25,7 @@ from ..steps.local_time import (
     guessed,
     raised,
 )
+from ..steps.timing import Leg, timed
 from ..tables import Record, Tables, epoch_time
 from .legs import Walk, later_rows, leg_from, low_bits, point_at, root_speed, tally_leg
 from .tables import PrecursorTables, add_excursions, moments_at, read, row_nearest
@@ -139,7 +140,7 @@ def meet_subshock(
     distance = where(leg.outward, out.length, leg.distance)
     leg = Leg(leg.outward, distance, where(leg.outward, out.length * out.slowness, leg.time))
 
-    time, felt, share = encounter.timed(tables, UPSTREAM, path, leg, now, uniform(words.fourth))
+    time, felt, share = timed(tables, UPSTREAM, path, leg, now, uniform(words.fourth))
     time = where(is_fixed, step, time)
     if has_losses(tables):
         rates = loss_rates_at(tables, lanes.u + share * size)

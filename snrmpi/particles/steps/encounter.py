@@ -23,14 +23,13 @@ from ..simd import (
     maximum,
     minimum,
     sqrt,
-    to_float,
-    to_index,
     where,
 )
-from ..tables import Cooling, Record, Tables, blended, cooling_at, epoch_time, local
+from ..tables import Cooling, Record, Tables, epoch_time
 from .ageing import aged
 from .angle import Place, turned
 from .local_time import Diffusivities, LocalTime, diffusivities, local_time_at, local_time_at_cavity
+from .timing import Leg, timed, x_at
 
 # Limits on 1/λ, at a step scale of 1.
 SHOCK_EPOCH_SHARE = 1 / 3
@@ -46,26 +45,9 @@ SHOCK_OUTPUT_SHARE, OUTPUT_SHARE = 0.2, 1 / 3  # of the time left
 SHOCK_LAST_SHARE, LAST_SHARE = 0.3, 0.5  # of the usual step
 
 
-class Leg(NamedTuple):
-    """The last part of the path, which does not come back."""
-
-    outward: Vector
-    distance: Vector
-    time: Vector
-
-
 class Duration(NamedTuple):
     mean: Vector  # 1/λ
     is_fixed: Vector  # the last step before an output takes exactly that
-
-
-class Times(NamedTuple):
-    """The mean time on each side, given the path, and the variances."""
-
-    outer: Vector
-    inner: Vector
-    outer_variance: Vector
-    inner_variance: Vector
 
 
 class Gain(NamedTuple):
@@ -75,12 +57,6 @@ class Gain(NamedTuple):
     size: Vector
     per_jump: Vector  # the undisturbed flow's jump over the one that the particle felt
     duration: Vector  # of the excursions, through which it is made evenly
-
-
-class Timing(NamedTuple):
-    time: Vector
-    felt: Cooling  # the mean over that time
-    gained: Vector  # the share of the shock's gain that has been made, in the same mean
 
 
 @inline
@@ -142,77 +118,6 @@ def last_leg(wall: Record, path: LocalTime, lifetime: Vector, choice: Vector) ->
 
 
 @inline
-def _times(wall: Record, path: LocalTime, leg: Leg) -> Times:
-    outer, inner = path.outer, path.inner
-    outside = path.value * wall.outer.scale * path.outer_depth
-    inside = path.value * wall.inner.scale * path.inner_depth
-    outside = (outside + where(leg.outward, leg.time, 0.0)) * outer.delay
-    inside = (inside + where(leg.outward, 0.0, leg.time)) * inner.delay
-    lingering = 2.0 * outer.depth * outer.slowness, 2.0 * inner.depth * inner.slowness
-    return Times(outside, inside, outside * lingering[0], inside * lingering[1])
-
-
-@inline
-def stretch_of_time(relative_variance: Vector, choice: Vector) -> Vector:
-    """A positive factor that gives a time its variance and keeps its mean: k or 1/k."""
-    half = minimum(0.5 * relative_variance, 100.0)
-    k = 1.0 + half + sqrt(half * (half + 2.0))
-    return where(choice * (k + 1.0) < 1.0, k, 2.0 + 2.0 * half - k)
-
-
-@inline
-def _drawn_time(mean: Vector, variance: Vector, choice: Vector) -> Vector:
-    return mean * stretch_of_time(variance / (mean * mean + 1e-36), choice)
-
-
-@inline
-def _x_at(interface: int, depth: Vector) -> Vector:
-    """The x at a depth from the interface, on either side."""
-    return 1.0 - depth if interface & 1 else depth
-
-
-@inline
-def _mean_cooling(
-    tables: Tables,
-    interface: int,
-    path: LocalTime,
-    leg: Leg,
-    times: Times,
-    share: Vector,
-    when: Vector,
-) -> Cooling:
-    """From the mean depth on each side, with that share on the outer, at a time in the epoch."""
-    deeper = 0.5 * leg.distance * leg.time / (where(leg.outward, times.outer, times.inner) + 1e-30)
-    outside = _x_at(interface, path.outer.depth + where(leg.outward, deeper, 0.0))
-    inside = _x_at(interface, path.inner.depth + where(leg.outward, 0.0, deeper))
-    outer = cooling_at(tables, interface, local(tables, interface, outside).cooling, when)
-    inner = cooling_at(tables, interface + 1, local(tables, interface + 1, inside).cooling, when)
-    return blended(outer, inner, share)
-
-
-@inline
-def timed(
-    tables: Tables, interface: int, path: LocalTime, leg: Leg, start: Vector, choice: Vector
-) -> Timing:
-    """How long a path took from its start within the epoch. `choice` is uniform."""
-    times = _times(tables.interfaces[interface], path, leg)
-    mean_time = times.outer + times.inner + 1e-30
-    per_time = 1.0 / mean_time
-    if has_losses(tables):
-        # The sides cool at different rates, and a cut-off feels the scatter of each one's time.
-        other = choice * 4096.0 - to_float(to_index(choice * 4096.0))
-        outside = _drawn_time(times.outer, times.outer_variance, choice)
-        time = outside + _drawn_time(times.inner, times.inner_variance, other)
-        share = outside / (time + 1e-30)
-    else:
-        variance = times.outer_variance + times.inner_variance
-        time = mean_time * stretch_of_time(variance * per_time * per_time, choice)
-        share = times.outer * per_time
-    felt = _mean_cooling(tables, interface, path, leg, times, share, start + 0.5 * time)
-    return Timing(time, felt, 0.5 * (1.0 + leg.time * per_time))
-
-
-@inline
 def _slowing(wall: Record, start: Vector, time: Vector) -> Vector:
     """The trend of a shock's speed is put into the clock: this is true time over the path's."""
     return maximum(1.0 - wall.jump_trend * (start + 0.5 * time), 0.5)
@@ -232,7 +137,7 @@ def arrival(
     """The place, the region and μ at the end of a step of mean duration `step`."""
     region = where(leg.outward, bits(interface), interface + 1)
     far = where(leg.outward, tables.regions[interface].far, tables.regions[interface + 1].far)
-    x = clip(_x_at(interface, leg.distance), 0.0, far)
+    x = clip(x_at(interface, leg.distance), 0.0, far)
     # The end of an exponential step is a fair sample of where its mean time is spent. But any
     # touch of the cavity mixes the angle.
     turns_in = bits(interface + 1) if tables.interfaces[interface].capacity > 0 else region
