@@ -117,7 +117,7 @@ def corner_figure(result: Result, chain: Chain) -> Figure:
         best.append(values[-1])
         labels.append(_label(each, log))
     ranges = [(min(x.min(), at), max(x.max(), at)) for x, at in zip(samples, best, strict=True)]
-    side = 1.2 + 1.7 * len(parameters)
+    side = 1.6 + 1.7 * len(parameters)
     figure = corner(
         np.transpose(samples),
         fig=Figure(figsize=(side, side)),
@@ -133,6 +133,8 @@ def corner_figure(result: Result, chain: Chain) -> Figure:
         labelpad=0.04,
         quiet=True,
     )
+    # corner's margins hold only one line of a label.
+    figure.subplots_adjust(left=1.3 / side, bottom=1.3 / side)
     if len(best) == 1:
         figure.axes[0].axvline(best[0], color=colour(0))
     return figure
