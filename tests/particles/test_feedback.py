@@ -48,7 +48,8 @@ def epochs_on_the_grid():
 def reported(name, tallies):
     """Means over the last epochs."""
     rows = []
-    for _, (_, upstream, shell), budget in tallies[-LAST_EPOCHS:]:
+    for tally in tallies[-LAST_EPOCHS:]:
+        upstream, shell, budget = tally.pressure.upstream, tally.pressure.shell, tally.budget
         row = [upstream[0], upstream[len(upstream) // 2], *shell[[2, 6, 20]], budget.energy]
         if name == "proton":
             rows.append([*row, upstream[-12], budget.escaped_energy, budget.escaped_weight])
