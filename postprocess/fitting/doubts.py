@@ -92,6 +92,6 @@ def _of_posterior(posterior: Posterior) -> Iterator[str]:
         )
     if posterior.failed_share:
         yield (
-            f"{posterior.failed_share:.0%} of the models that were drawn from the posterior "
+            f"{100 * posterior.failed_share:.2g}% of the models that were drawn from the posterior "
             "failed. It is cut off around them, and that edge is only roughly known"
         )
