@@ -16,7 +16,10 @@ LONGEST_AT_NEAREST = 60  # epochs, for the escape boundary; it starts there
 LARGEST_INJECTION_LOSS = 0.5  # at 1, the gas behind the subshock would have no heat left
 WEAKEST_JUMP = 1.02
 _FINER = "lower transport.step_scale, or with particles raise particles.count"
-_LESS = "Inject less: use particles.injection.thermal_leakage, which regulates itself, or raise it"
+_LESS = (
+    "Inject less: use particles.injection.thermal_leakage, which regulates itself, or raise it. "
+    "With few particles their noise can do this too; raise particles.count"
+)
 
 
 class Streaks(NamedTuple):

@@ -23,7 +23,7 @@ def shock_compression(flow: Flow) -> float:
 
 
 class MagneticField:
-    def __init__(self, field: FieldKeys, flow: Flow, bell: float = 0.0) -> None:
+    def __init__(self, field: FieldKeys, bell: float = 0.0) -> None:
         self._given, self._bell = field, bell
         self._normal, self._tangential = math.cos(field.obliquity), math.sin(field.obliquity)
         self.falloff = 1 if field.profile == "wind" else 0  # upstream, B ∝ R^−falloff

@@ -31,7 +31,7 @@ class Geometry:
     """The same for a whole run. A `history` is every Shocks up to the snapshot's own."""
 
     def __init__(self, config: Config) -> None:
-        self.field = MagneticField(config.field, config.flow, config.feedback.bell)
+        self.field = MagneticField(config.field, config.feedback.bell)
         self.dimensions = 3 if config.geometry == "spherical" else 1
         self.planar = config.flow.kind == "planar_shock"
         self.cavity = not self.planar and config.field.ejecta == "weak"

@@ -61,7 +61,7 @@ def _make_levels(config: Config, species: Species, bins: Bins, plan: Sequence[Sh
         focus = Focus.of(
             particles.focus_energy * species.charge / law.injection_energy,
             [shocks for shocks in plan if start <= shocks.time <= end],
-            MagneticField(config.field, config.flow),
+            MagneticField(config.field),
             radiates(config.losses, species),
         )
     return Levels(bins.top * particles.splitting, shock_compression(config.flow), law, focus)

@@ -45,7 +45,7 @@ def flow_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
             )
     history = [shocks for shocks in history if shocks.time >= config.particles.injection.start]
     if config.flow.kind == "remnant":
-        found += _weak_shock_warnings(MagneticField(config.field, config.flow), history)
+        found += _weak_shock_warnings(MagneticField(config.field), history)
     found += _speed_warnings(history)
     if config.losses.synchrotron and any(
         radiates(config.losses, s) for s in config.particles.species
@@ -97,7 +97,7 @@ def _speed_warnings(history: Sequence[Shocks]) -> list[str]:
 
 def _slowness_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
     """Even a cold electron takes ten steps in each cooling time, 1/(λ_s B²)."""
-    field = MagneticField(config.field, config.flow)
+    field = MagneticField(config.field)
     strength = np.array([field.downstream(shocks) for shocks in history])
     cooling_times = SYNCHROTRON * strength[1:] ** 2 @ np.diff([shocks.time for shocks in history])
     if cooling_times < MANY_COOLING_TIMES:
@@ -113,7 +113,7 @@ def _euler_warnings(config: Config, history: Sequence[Shocks]) -> list[str]:
     """The scheme needs V Δt < width < sqrt(2κΔt), and so 2κ > V² Δt."""
     from ..particles.tabulation import euler_resolution  # other schemes need no particle kernels
 
-    field, found = MagneticField(config.field, config.flow), {}
+    field, found = MagneticField(config.field), {}
     for shocks in reversed(history):  # so that the earliest breach is the one reported
         speed = shocks.forward_speed
         width, step = euler_resolution(config.transport, config.flow, speed)

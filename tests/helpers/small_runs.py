@@ -34,11 +34,14 @@ def run_here(folder, *overrides, epochs=10**9, source=SMALL, **flags):
     return outcome, text.getvalue()
 
 
-def run_to_output(folder, number, *overrides):
+def run_to_output(folder, number, *overrides, source=SMALL):
     """Stop on reaching so many outputs, however many epochs that takes."""
     reached = 0
     while reached < number:
-        assert run_here(folder, *overrides, epochs=1, restart=True)[0] is Outcome.STOPPED
+        assert (
+            run_here(folder, *overrides, epochs=1, source=source, restart=True)[0]
+            is Outcome.STOPPED
+        )
         reached = len(read_results(folder)[1]["time"].values)
 
 

@@ -1,18 +1,13 @@
-"""Files of format version 1 stay readable, and their run can be finished.
-
-Run this file as a script to make them anew. That is right only before that format's release.
-"""
+"""Files of format version 1 stay readable, and their run can be finished."""
 
 import shutil
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
 from snrmpi.config import load_config, parse_config
 from snrmpi.storage import read_results
 from tests.helpers.processes import ROOT, run_snrmpi
-from tests.helpers.small_runs import SMALL, run_to_output
+from tests.helpers.small_runs import SMALL
 
 KEPT = ROOT / "tests" / "data" / "format_1"
 
@@ -34,14 +29,3 @@ def test_the_kept_run_opens_and_goes_on(tmp_path, unbroken):
         np.testing.assert_allclose(spectrum[-1].sum() + outside[-1].sum(), 300, rtol=1e-5)
     radius = "shocks/forward_radius"
     np.testing.assert_allclose(new[radius].values[-1], fresh[radius].values[-1], rtol=2e-3)
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        run_to_output(Path(scratch), 1)
-        # One more epoch on two ranks, so that the file is one that MPI-IO wrote.
-        out_of_time = {"SLURM_JOB_END_TIME": "1"}
-        run_snrmpi(Path(scratch, "checkpoint.h5"), ranks=2, env=out_of_time, status=75)
-        KEPT.mkdir(exist_ok=True)
-        for name in ("checkpoint.h5", "results.h5"):
-            shutil.copy(Path(scratch, name), KEPT)
