@@ -1,4 +1,4 @@
-"""Read, plot and export the results of snrmpi. Needs neither MPI nor numba."""
+"""Read, plot, export and fit the results of snrmpi. Only fitting runs the solver."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -2,6 +2,25 @@ import pytest
 
 pytest.register_assert_rewrite("tests.helpers")
 
+# With the tests that carry the mark themselves, these files are the subset `-m quick`.
+QUICK = (
+    "config/test_refusals.py",
+    "config/test_python_values.py",
+    "display/",
+    "flow/test_flow.py",
+    "medium/test_losses.py",
+    "particles/test_still_gas.py",
+    "results/",
+    "spectra/",
+    "storage/test_format_1.py",
+    "theory/",
+)
+
+
+def pytest_itemcollected(item):
+    if item.nodeid.removeprefix("tests/").startswith(QUICK):
+        item.add_marker(pytest.mark.quick)
+
 
 @pytest.fixture(scope="session")
 def unbroken(tmp_path_factory):

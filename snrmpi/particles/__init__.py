@@ -1,1 +1,1 @@
-"""Cosmic rays as particles that follow stochastic differential equations. See docs/method.md."""
+"""Cosmic rays as particles that follow stochastic differential equations. See docs/particles.md."""

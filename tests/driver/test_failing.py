@@ -42,6 +42,6 @@ def test_outputs_that_were_put_off_are_written(tmp_path, monkeypatch, unbroken):
 def test_a_dissolved_subshock_is_reported_once_and_recorded(tmp_path):
     (tmp_path / "input.yaml").write_text(OVERLOADED)
     done = run_snrmpi(tmp_path / "input.yaml", "--output", tmp_path / "run", ranks=2, status=1)
-    assert done.stderr.count("subshock") == 1
+    assert done.stderr.count("subshock has dissolved") == 1
     assert "the run failed: the subshock" in read_results(tmp_path / "run")[0]["warnings"]
     assert not list(tmp_path.glob("run/checkpoint*"))

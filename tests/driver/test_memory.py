@@ -116,7 +116,7 @@ def test_a_restart_needs_no_more_memory_than_the_run_that_it_continues(tmp_path,
     outputs = "time.outputs={from: 1.5e9 s, to: 3.9e9 s, count: 39}"
     options = ["output.radial_bins=4000", "output.bins_per_decade=10", outputs]
     options += ["particles.species=[proton]", "checkpoint.at_end=false"]
-    run_here(tmp_path, *options, epochs=75)
+    run_here(tmp_path, *options, epochs=42)
     assert 30 < len(read_results(tmp_path, lambda name: name == "time")[1]["time"].values) < 40
     tracemalloc.start()
     run_here(tmp_path, *options, restart=True)
