@@ -61,7 +61,10 @@ def test_a_folder_that_only_rank_0_sees_is_written_and_read_by_it(tmp_path):
     assert "not all ranks see" in refused.stderr
 
 
-@pytest.mark.skipif(h5py.get_config().mpi, reason="this h5py has the driver")
+# Debian's h5py has the driver only under a launcher.
+@pytest.mark.skipif(
+    h5py.get_config().mpi or "SNRMPI_TEST_WRITER" in os.environ, reason="this h5py has the driver"
+)
 def test_a_writer_that_is_not_installed_is_refused(tmp_path):
     done = run_python(SCRIPT, "save", tmp_path, 1, "parallel_hdf5", ranks=2, status=2)
     assert done.stderr.count("built without MPI") == 1
