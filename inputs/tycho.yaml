@@ -19,7 +19,7 @@ particles:
   species: [proton, electron]
   injection:
     energy: 100 MeV
-    start: 3 yr
+    start: 4 yr
     thermal_leakage: 3.3
     electron_to_proton: 2e-3
 feedback:
