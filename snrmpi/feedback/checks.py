@@ -15,6 +15,7 @@ LONGEST_CHOKING = 10  # epochs
 LONGEST_AT_NEAREST = 60  # epochs, for the escape boundary; it starts there
 LARGEST_INJECTION_LOSS = 0.5  # at 1, the gas behind the subshock would have no heat left
 WEAKEST_JUMP = 1.02
+_WEAK_SUBSHOCK = 1.5  # below this compression, it is not the drift that is to blame
 _FINER = "lower transport.step_scale, or with particles raise particles.count"
 _LESS = (
     "Inject less: use particles.injection.thermal_leakage, which regulates itself, or raise it. "
@@ -35,15 +36,17 @@ def _age(time: float) -> str:
 
 def require_subshock(shocks: Shocks, inflow: float, outflow: float) -> None:
     """The two speeds are the scattering centres'."""
-    if shocks.subshock_compression < WEAKEST_JUMP:
+    if min(shocks.subshock_compression, inflow / outflow) >= WEAKEST_JUMP:
+        return
+    if shocks.subshock_compression < _WEAK_SUBSHOCK:
         raise RunError(
-            f"the subshock has dissolved into a sound wave at {_age(shocks.time)}. {_LESS}"
+            f"the subshock has dissolved at {_age(shocks.time)}: its compression has fallen to "
+            f"{shocks.subshock_compression:.3g}. {_LESS}"
         )
-    if inflow < WEAKEST_JUMP * outflow:
-        raise RunError(
-            f"at {_age(shocks.time)} the scattering centres drift so fast that they no longer "
-            "converge at the subshock; lower feedback.drift or the field, or end earlier"
-        )
+    raise RunError(
+        f"at {_age(shocks.time)} the scattering centres drift so fast that they no longer "
+        "converge at the subshock; lower feedback.drift or the field, or end earlier"
+    )
 
 
 def injection_warnings(

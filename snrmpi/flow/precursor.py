@@ -124,7 +124,10 @@ def _solve(
         heat = max(heat / (share * cell.width * step.rate + inflow - squeeze), -theta_0)
         excess, sound_squared = density - cell.inner_ambient, step.gamma * (theta_0 + heat)
         residual = (momentum + area * (density * heat + excess * theta_0)) / mass - velocity
-        least = max(LEAST_MACH * math.sqrt(sound_squared), LEAST_INFLOW * cell.inner_speed)
+        sound = math.sqrt(sound_squared)
+        # With room for the drift, so that the scattering centres of a held subshock converge.
+        least = LEAST_MACH * sound + min(drift / math.sqrt(density), sound)
+        least = max(least, LEAST_INFLOW * cell.inner_speed)
         room = cell.inner_speed - velocity - least
         change = residual / max(1 - area * sound_squared / (speed - velocity) ** 2, 0.2)
         is_choked = change > room / 2
