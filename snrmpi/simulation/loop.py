@@ -25,7 +25,7 @@ from ..state import Dataset, RunState, under, within
 from ..stopwatch import Stopwatch
 from . import history, schedule
 from .outputs import Outputs
-from .plan import Progress, plan_shocks
+from .plan import Progress, make_plan
 from .records import TimeSeries
 from .schemes import STORED_UNDER, make_cosmic_rays
 from .validity import Validity
@@ -48,7 +48,8 @@ class Simulation:
             first = self._flow.start(schedule.beginning(config))
             rough_from = config.particles.injection.start if config.feedback.is_on else math.inf
             ends, abrupt = schedule.epoch_ends(config), schedule.abrupt_change(config)
-            plan = plan_shocks(self._flow, first, ends, rough_from, abrupt)
+            self._plan = make_plan(self._flow, first, ends, rough_from, abrupt)
+            plan = self._plan.shocks
             self._epoch_ends = [shocks.time for shocks in plan[SAMPLES::SAMPLES]]
             if state:
                 self._now = self._flow.resume(within("hydro", stored))
@@ -133,7 +134,7 @@ class Simulation:
 
     def _follow_flow(self, end: float) -> list[Snapshot]:
         with self.stopwatch("hydro"):
-            snapshots = schedule.follow(self._flow, self._now, end)
+            snapshots = self._plan.follow(self._flow, self._now, end)
         with self.stopwatch("reduction"):
             state = b"".join(array.tobytes() for _, array in sorted(snapshots[-1].state.items()))
             self._comm.require_same(hashlib.sha256(state).digest(), "the flow")
