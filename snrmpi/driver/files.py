@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .restart import Start
 
 _SHARE_FOR_RESULTS = 0.1  # of a job's time
+_SECONDS_BETWEEN_RESULTS = 5.0  # at least, or they would be a large part of a short run
 # Until a write has been timed, assume a modest disk.
 _BYTES_PER_SECOND_AND_WRITER = 200e6
 _USEFUL_WRITERS = 8
@@ -79,7 +80,7 @@ class Recorder:
         self._checkpoint_at_end = config.checkpoint.at_end
         self._sizes = comm.on_root(lambda: footprint(config))
         self._record_bytes = 0
-        self._results_due = False
+        self._results_due, self._results_saved = False, started
         self._results_time = _WriteTime()
         writers = 1 if self.writer.is_rank_0_alone else min(comm.size, _USEFUL_WRITERS)
         self._checkpoint_time = _WriteTime(
@@ -108,7 +109,7 @@ class Recorder:
             if self._comm.on_root(lambda: self._write_results(simulation)):
                 self._results_time.size = self._record_bytes
                 self._results_time.seconds = time.monotonic() - began
-        self._results_due = False
+        self._results_due, self._results_saved = False, time.monotonic()
 
     def update_results(self, simulation: Simulation, reached_output: bool) -> None:
         """Write new outputs, as soon as this write and the last of all fit into the budget."""
@@ -118,8 +119,10 @@ class Recorder:
             return
         seconds = self.stopwatch.totals.get("results", 0.0)
         seconds += sum(map(self._results_time.at, (self._record_bytes, self._sizes.records)))
-        fits = seconds < _SHARE_FOR_RESULTS * (time.monotonic() - self._started)
-        if self._comm.max(self._comm.is_root and fits):
+        now = time.monotonic()
+        fits = seconds < _SHARE_FOR_RESULTS * (now - self._started)
+        is_time = now - self._results_saved >= _SECONDS_BETWEEN_RESULTS
+        if self._comm.max(self._comm.is_root and fits and is_time):
             self.save_results(simulation)
 
     def _write_results(self, simulation: Simulation) -> bool:

@@ -16,13 +16,16 @@ from tests.helpers.small_runs import run_here
 OUTPUTS = "time.outputs={from: 1.5e9 s, to: 3.9e9 s, count: 30}"
 
 
-@pytest.mark.parametrize(("seconds", "writes"), [(1e-3, [32]), (0.5, range(5, 15)), (100, [2])])
-def test_rewriting_takes_a_tenth_of_the_time_at_most(tmp_path, monkeypatch, seconds, writes):
-    """On a clock of the test's own, by which an epoch takes 1 s, and a write so many."""
+@pytest.mark.parametrize(
+    ("epoch", "seconds", "writes"),
+    [(10, 0.01, [32]), (10, 5, range(5, 15)), (10, 1000, [2]), (0.05, 1e-5, [2])],
+)
+def test_rewriting_takes_a_tenth_of_the_time_at_most(tmp_path, monkeypatch, epoch, seconds, writes):
+    """On a clock of the test's own, by which an epoch and a write take so many seconds."""
     now, written = [0.0], []
 
     def advance(self, advance=Simulation.advance):
-        now[0] += 1
+        now[0] += epoch
         return advance(self)
 
     def write(*arguments, write=files.write_results):
