@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class Medium:
     snapshots: Sequence[Snapshot]
     past: Sequence[Shocks]  # the history before the first snapshot
     next_output: float  # the time of the first output that is not before the end
+    # What a scheme has worked out from this epoch for one species, and may use for the next.
+    derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def start(self) -> Shocks:

@@ -37,7 +37,8 @@ class MomentumTables:
             diffusion.speed_factor(energy),
         )
         self._speed = as_rows(speed, slope(speed)) if (speed < 1).any() else _NO_ROWS
-        self._has_losses, self.needs_density = np.any(self._rates), self._rates.per_density.any()
+        self._has_losses = np.any(self._rates)
+        self.needs_density = bool(self._rates.per_density.any())
 
     def in_epoch(self, duration: float, field_squared: float, density: float) -> ByMomentum:
         """The losses' slope is that in this field and this density, in units of DENSITY_UNIT."""

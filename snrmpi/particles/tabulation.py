@@ -55,10 +55,8 @@ class Tabulator:
 
     def tables(self, medium: Medium) -> Tables:
         duration, species = medium.duration, self.diffusion.species
-        profile = _profile(medium)
-        constants = self._constants(medium, profile)
-        density = _density(medium) if self.by_momentum.needs_density else profile[:0]
-        interfaces = make_interfaces(medium, ByRegion(profile, constants, density))
+        (profile, shape, density), interfaces = _of_flow(medium, self.by_momentum.needs_density)
+        constants = self._with_diffusion(medium, shape)
         behind = medium.regions[AMBIENT_SHELL].field[0] ** 2
         shocked = density[AMBIENT_SHELL, 0, 0] if len(density) else 0.0
         to_output = medium.next_output - medium.end.time
@@ -75,21 +73,14 @@ class Tabulator:
             float(self.transport.step_scale),
         )
 
-    def _constants(self, medium: Medium, profile: np.ndarray) -> np.ndarray:
-        geometry, constants = medium.geometry, np.zeros(REGIONS, REGION)
-        constants["far"] = ENDLESS if geometry.planar else 1.0
-        constants["far"][UPSTREAM] = medium.escape_place
-        constants["is_stretched"][UPSTREAM] = not geometry.planar
-        constants["is_uniform"] = (profile[:, 1:] == profile[:, :-1]).all(axis=(1, 2))
+    def _with_diffusion(self, medium: Medium, constants: np.ndarray) -> np.ndarray:
+        geometry, constants = medium.geometry, constants.copy()
         for index, region in enumerate(medium.regions):
             if region.field[0] > 0:  # the cavity needs no κ
                 alignment = geometry.field.alignment(medium.middle.shocks, index)
                 kappa, power = self.diffusion.power_law(region.field[0], index, alignment)
                 constants["diffusion"][index] = kappa * medium.duration / region.scale[0] ** 2
                 constants["index"][index] = power
-            speed, scale, divergence, field = region.trend
-            trend = -field - 2 * scale, speed - scale, divergence, 2 * field
-            constants["trend"][index] = tuple(np.clip(trend, -STEEPEST_TREND, STEEPEST_TREND))
         return constants
 
     def _smearing(self, regions: Sequence[Region], duration: float) -> Smearing:
@@ -100,6 +91,30 @@ class Tabulator:
         downstream = float(regions[AMBIENT_SHELL].scale[0]) / length
         jump = velocity_jump(regions) * duration / length
         return Smearing(step / duration, width / length, downstream, jump)
+
+
+def _of_flow(medium: Medium, needs_density: bool) -> tuple[ByRegion, np.ndarray]:
+    """All that does not depend on κ, with the interfaces. The epoch's species share it."""
+    key = "particle tables", needs_density
+    if key not in medium.derived:
+        profile = _profile(medium)
+        density = _density(medium) if needs_density else profile[:0]
+        by_region = ByRegion(profile, _constants(medium, profile), density)
+        medium.derived[key] = by_region, make_interfaces(medium, by_region)
+    return medium.derived[key]
+
+
+def _constants(medium: Medium, profile: np.ndarray) -> np.ndarray:
+    geometry, constants = medium.geometry, np.zeros(REGIONS, REGION)
+    constants["far"] = ENDLESS if geometry.planar else 1.0
+    constants["far"][UPSTREAM] = medium.escape_place
+    constants["is_stretched"][UPSTREAM] = not geometry.planar
+    constants["is_uniform"] = (profile[:, 1:] == profile[:, :-1]).all(axis=(1, 2))
+    for index, region in enumerate(medium.regions):
+        speed, scale, divergence, field = region.trend
+        trend = -field - 2 * scale, speed - scale, divergence, 2 * field
+        constants["trend"][index] = tuple(np.clip(trend, -STEEPEST_TREND, STEEPEST_TREND))
+    return constants
 
 
 def _new_table() -> np.ndarray:
