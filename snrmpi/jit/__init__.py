@@ -13,12 +13,14 @@ from typing import Any
 from .cache import cache_folder
 from .dispatch import Intrinsic, Kernel, require_compiler
 from .fingerprint import numba_version
+from .machine_code import cpu_features
 from .waiting import clock, watched
 
 __all__ = [
     "Intrinsic",
     "cache_folder",
     "clock",
+    "cpu_features",
     "inline",
     "kernel",
     "numba_version",

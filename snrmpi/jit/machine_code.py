@@ -27,17 +27,20 @@ def _llvm() -> Any:
     return binding
 
 
+def cpu_features() -> list[str]:
+    """Such as "+avx2" and "-avx512f". Virtual machines offer different ones under one name."""
+    try:
+        return _llvm().get_host_cpu_features().flatten().split(",")
+    except RuntimeError:
+        return []
+
+
 def target() -> tuple[object, ...]:
     """What code is compiled for, and by which LLVM."""
     import llvmlite
 
     llvm = _llvm()
-    try:
-        # Virtual machines offer different features under one name.
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:
-        features = "unknown"
-    return llvmlite.__version__, llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+    return llvmlite.__version__, llvm.get_process_triple(), llvm.get_host_cpu_name(), cpu_features()
 
 
 @functools.cache

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..jit import inline
 from .simd import Vector, clip, exp, floats, look_up, to_float, to_index
-from .tables import Cooling, Tables
+from .tables import Cooling, Tables, is_general
 
 # The tables' rows are evenly spaced in u. Between them a value follows its logarithmic slope.
 LOWEST_U, HIGHEST_U, ROWS_PER_U = -24, 40, 32
@@ -47,7 +47,7 @@ def nearest_row(u: Vector) -> tuple[Vector, Vector]:
 
 @inline
 def momentum_at(tables: Tables, u: Vector) -> Momentum:
-    if len(tables.by_momentum.speed) == 0:
+    if not is_general(tables) or len(tables.by_momentum.speed) == 0:
         return Momentum(u, exp(u), floats(1.0), floats(0.0))
     row, above = nearest_row(u)
     speed, index, _, _ = look_up(tables.by_momentum.speed, row)
@@ -58,7 +58,7 @@ def momentum_at(tables: Tables, u: Vector) -> Momentum:
 def diffusivity(tables: Tables, region: int, momentum: Momentum) -> Diffusivity:
     """D = D₀ e^(index u) v/c."""
     here, growth = tables.regions[region], momentum.ratio
-    if here.index != 1:
+    if is_general(tables) and here.index != 1:
         growth = exp(here.index * momentum.u) if here.index else floats(1.0)
     return Diffusivity(here.diffusion * growth * momentum.speed, here.index + momentum.speed_index)
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import inline, kernel
-from ..medium.numbering import AMBIENT_SHELL, ESCAPED, UPSTREAM
+from ..medium.numbering import AMBIENT_SHELL, UPSTREAM
 from ..state import PARTICLE
-from .lanes import Lanes, Outcome, load
+from .chunks import CHUNK, ChunkPool
+from .lanes import load
 from .precursor.layers import add_layer
 from .precursor.legs import cross_precursor
 from .precursor.subshock import meet_subshock
@@ -17,24 +18,23 @@ from .queues import (
     DONE,
     DROPPED,
     ENCOUNTERS,
-    NEW,
     Queues,
+    admit,
     held,
     make_queues,
     next_queue,
     push,
     spare_room,
 )
-from .simd import WIDTH, copy_record, floats, lane_numbers, prefetch, where
+from .simd import WIDTH, copy_records, floats, lane_numbers, prefetch, where
 from .splitting import split
 from .steps.encounter import Gain, encounter
 from .steps.euler import march
 from .steps.flight import fly
-from .tables import Tables
-from .tallies.crossings import Crossings, add_crossings, make_scratch
+from .tables import Tables, is_smeared
+from .tallies.crossings import Crossings, Scratch, add_crossings, make_scratch
 
 IN_WORKSPACE = 1024  # particles; they and the tables fit the first two caches
-CHUNK = 1 << 16
 _FETCHED_AT_ONCE = WIDTH // 2
 
 _CURSOR = np.dtype([("read", np.int64), ("written", np.int64), ("fetched", np.int64)])
@@ -45,25 +45,17 @@ class Workspace(NamedTuple):
     """What outlives a call of the kernel."""
 
     queues: Queues
-    scratch: np.ndarray
+    scratch: Scratch
+    times: np.ndarray  # scratch for `admit`
     cursor: np.ndarray
     work: np.ndarray
 
 
 @inline
-def _begin(tables: Tables, lanes: Lanes) -> Outcome:
-    """Only new particles bring time. The others get the epoch, less what they ran past the last."""
-    left = lanes.time_left
-    left = where(left > 0.0, left, 1.0 + left * tables.clock.previous)
-    left = where(lanes.region == ESCAPED, 0.0, left)
-    return Outcome(lanes.x, lanes.region, lanes.u, lanes.mu, left, lanes.draws)
-
-
-@inline
 def _at_a_shock(tables: Tables, queue: int) -> bool:
-    if tables.smearing.step > 0:
+    if is_smeared(tables):
         return queue <= AMBIENT_SHELL
-    return ENCOUNTERS <= queue < DONE and tables.interfaces[queue - ENCOUNTERS].jump > 0
+    return queue >= ENCOUNTERS and tables.interfaces[queue - ENCOUNTERS].jump > 0
 
 
 @inline
@@ -93,19 +85,16 @@ def _step(
     size = end - queue * queues.room
     size -= size % WIDTH if len(source) else 0
     first = queues.ends[queue] = end - size
-    if queue < DONE:
-        work.lanes += (size + WIDTH - 1) // WIDTH * WIDTH
-        work.flights += size * (queue < ENCOUNTERS)
-        work.encounters += size * (queue >= ENCOUNTERS)
+    work.lanes += (size + WIDTH - 1) // WIDTH * WIDTH
+    work.flights += size * (queue < ENCOUNTERS)
+    work.encounters += size * (queue >= ENCOUNTERS)
     at_forward_shock = queue <= ENCOUNTERS and _at_a_shock(tables, queue)
     watched = len(crossings.spans) and at_forward_shock
     # Those that stay in this queue overwrite only what has been read.
     for place in range(first, end, WIDTH):
         lanes, count = load(queues.records, place), min(end - place, WIDTH)
         gain = Gain(lanes.u, floats(0.0), floats(1.0), floats(0.0))
-        if queue == NEW:
-            new = _begin(tables, lanes)
-        elif precursor is not None and queue == UPSTREAM:
+        if precursor is not None and queue == UPSTREAM:
             new = cross_precursor(tables, precursor, lanes, count)
         elif precursor is not None and queue == ENCOUNTERS:
             new, gain, step = meet_subshock(tables, precursor, lanes, count)
@@ -114,22 +103,15 @@ def _step(
             new, gain, step = encounter(tables, lanes, queue - ENCOUNTERS)
             if precursor is not None:
                 add_layer(precursor, lanes, new, step, count)
-        elif tables.smearing.step > 0:
+        elif is_smeared(tables):
             new, gained = march(tables, lanes)
             gain = Gain(lanes.u, gained, gain.per_jump, lanes.time_left - new.time_left)
         else:
             new = fly(tables, lanes, queue)
         if watched:
             add_crossings(crossings, lanes, gain, count, workspace.scratch)
-        if queue != NEW:
-            _fetch_ahead(workspace, source, target)
+        _fetch_ahead(workspace, source, target)
         push(queues, lanes, new, where(lane_numbers() < count, next_queue(tables, new), DROPPED))
-
-
-@inline
-def _copy(target: np.ndarray, to: int, source: np.ndarray, start: int, count: int) -> None:
-    for place in range(count):
-        copy_record(target, to + place, source, start + place)
 
 
 @kernel
@@ -150,15 +132,14 @@ def _run(
     queues, cursor, finishing = workspace.queues, workspace.cursor[0], len(source) == 0
     records, ends, room = queues
     while cursor.written < len(target) and (held(queues) > 0 or cursor.read < len(source)):
-        count = max(min(IN_WORKSPACE - held(queues), len(source) - cursor.read), 0)
-        _copy(records, ends[NEW], source, cursor.read, count)
-        ends[NEW] += count
+        wanted = (IN_WORKSPACE - held(queues) + WIDTH - 1) // WIDTH * WIDTH
+        count = max(min(wanted, len(source) - cursor.read), 0)
+        admit(tables, queues, source[cursor.read : cursor.read + count], workspace.times)
         cursor.read, cursor.fetched = cursor.read + count, 0
         if held(queues) < IN_WORKSPACE and not finishing:
             return
 
-        for turn in range(DONE + 1):
-            queue = turn - 1 if turn else NEW
+        for queue in range(DONE):
             if _at_a_shock(tables, queue):
                 start, spare = queue * room, spare_room(queues)
                 clones = split(levels, records[start : ends[queue] + spare], ends[queue] - start)
@@ -170,17 +151,18 @@ def _run(
 
         count = min(ends[DONE] - DONE * room, len(target) - cursor.written)
         ends[DONE] -= count
-        _copy(target, cursor.written, records, ends[DONE], count)
+        copy_records(target, cursor.written, records, ends[DONE], count)
         cursor.written += count
 
 
 class Mover:
     def __init__(self) -> None:
         self.work = np.zeros(1, WORK)
-        self._spare: list[np.ndarray] = []
+        self.pool = ChunkPool()
         # Not a power of two, or the queues would compete for the same lines of the cache.
         queues = make_queues(4 * IN_WORKSPACE + 26)
-        self._workspace = Workspace(queues, make_scratch(), np.zeros(1, _CURSOR), self.work)
+        times, cursor = np.zeros(WIDTH, np.float32), np.zeros(1, _CURSOR)
+        self._workspace = Workspace(queues, make_scratch(), times, cursor, self.work)
 
     def move(
         self,
@@ -192,7 +174,8 @@ class Mover:
     ) -> Iterator[np.ndarray]:
         """Yield the particles of `chunks`, and their clones, as they are at the epoch's end."""
         cursor = self._workspace.cursor[0]
-        target, cursor["written"] = self._new_chunk(), 0
+        tables = tables if precursor else tables.specialised()
+        target, cursor["written"] = self.pool.take(), 0
         for source in _then_nothing(chunks):
             cursor["read"] = 0
             while cursor["read"] < len(source) if len(source) else self._holds_any():
@@ -203,20 +186,11 @@ class Mover:
                     self._workspace = self._workspace._replace(queues=larger)
                 if cursor["written"] == CHUNK:
                     yield target
-                    target, cursor["written"] = self._new_chunk(), 0
+                    target, cursor["written"] = self.pool.take(), 0
         yield target[: cursor["written"]]
-
-    def recycle(self, chunk: np.ndarray) -> None:
-        """Take back a chunk that is no longer needed. Fresh pages cost as much as a step."""
-        whole = chunk if chunk.base is None else chunk.base
-        if isinstance(whole, np.ndarray) and whole.shape == (CHUNK,) and len(self._spare) < 4:
-            self._spare.append(whole)
 
     def _holds_any(self) -> bool:
         return held(self._workspace.queues) > 0
-
-    def _new_chunk(self) -> np.ndarray:
-        return self._spare.pop() if self._spare else np.empty(CHUNK, PARTICLE)
 
 
 def _then_nothing(chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:

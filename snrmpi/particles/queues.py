@@ -4,6 +4,7 @@ All lanes of a vector then do the same thing in the same region, so none idles a
 constants are scalars. The queues lie side by side in one array, each with room for them all.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +12,27 @@ import numpy as np
 from ..jit import inline
 from ..medium.numbering import AMBIENT_SHELL, ESCAPED, UPSTREAM
 from ..state import PARTICLE
-from .lanes import Lanes, Outcome, words_of
-from .simd import WIDTH, Vector, bits, deal_words, where
-from .tables import Tables
+from .lanes import Lanes, Outcome, load, words_of
+from .simd import (
+    WIDTH,
+    Vector,
+    any_lane,
+    copy_record,
+    copy_records,
+    deal_words,
+    floats,
+    lane_numbers,
+    store_floats,
+    where,
+)
+from .tables import Tables, is_smeared
 
 # A flight's queue is FLIGHTS + its region, and an encounter's is ENCOUNTERS + its interface.
 FLIGHTS, ENCOUNTERS = 0, ESCAPED
+IN_SHELL = FLIGHTS + AMBIENT_SHELL
 DONE = ENCOUNTERS + ESCAPED
 DROPPED = DONE + 1  # for the lanes past a queue's end; the last of simd's piles
-NEW = DROPPED + 1
-QUEUES = NEW + 1
+QUEUES = DROPPED + 1
 
 
 class Queues(NamedTuple):
@@ -59,12 +71,13 @@ def spare_room(queues: Queues) -> int:
 
 @inline
 def next_queue(tables: Tables, new: Outcome) -> Vector:
-    on_far_end = (new.region > UPSTREAM) & (new.x >= tables.regions[AMBIENT_SHELL].far)
-    shock = 0.0 if tables.smearing.step == 0 else -1.0  # a smeared one is no interface
-    on_wall = on_far_end | (new.x <= shock)
-    interface = new.region - ((new.region & 1) ^ where(on_far_end, bits(1), 0))
-    queue = where(on_wall, ENCOUNTERS + interface, FLIGHTS + new.region)
-    return where((new.time_left > 0.0) & (new.region < ESCAPED), queue, DONE)
+    region = new.region
+    far = where(region == UPSTREAM, math.inf, floats(tables.regions[AMBIENT_SHELL].far))
+    shock = -1.0 if is_smeared(tables) else 0.0  # a smeared one is no interface
+    # x = 0 is on an even interface, and the far end on an odd one.
+    queue = where(new.x <= shock, ENCOUNTERS + (region & 0xFE), FLIGHTS + region)
+    queue = where(new.x >= far, ENCOUNTERS + ((region - 1) | 1), queue)
+    return where(where(region == ESCAPED, 0.0, new.time_left) > 0.0, queue, DONE)
 
 
 @inline
@@ -72,3 +85,39 @@ def push(queues: Queues, lanes: Lanes, new: Outcome, chosen: Vector) -> None:
     """Add each lane to its chosen queue."""
     deal_words(queues.records, queues.ends, chosen, words_of(lanes, new))
     queues.ends[DROPPED] = DROPPED * queues.room
+
+
+@inline
+def _begin(tables: Tables, lanes: Lanes) -> Outcome:
+    """Only new particles bring time. The others get the epoch, less what they ran past the last."""
+    left = lanes.time_left
+    left = where(left > 0.0, left, 1.0 + left * tables.clock.previous)
+    left = where(lanes.region == ESCAPED, 0.0, left)
+    return Outcome(lanes.x, lanes.region, lanes.u, lanes.mu, left, lanes.draws)
+
+
+@inline
+def admit(tables: Tables, queues: Queues, source: np.ndarray, scratch: np.ndarray) -> None:
+    """Add particles that have yet to begin the epoch. `scratch` has room for one vector."""
+    records, ends, room = queues
+    whole = len(source) - len(source) % WIDTH
+    for start in range(0, whole, WIDTH):
+        lanes = load(source, start)
+        new = _begin(tables, lanes)
+        chosen = next_queue(tables, new)
+        if any_lane(~(chosen == IN_SHELL)):
+            push(queues, lanes, new, chosen)
+            continue
+        # Most particles are in the shell, in long runs that need no sorting.
+        end = ends[IN_SHELL]
+        store_floats(scratch, 0, new.time_left)
+        for lane in range(WIDTH):
+            copy_record(records, end + lane, source, start + lane)
+            records[np.uint64(end + lane)].time_left = scratch[lane]
+        ends[IN_SHELL] += WIDTH
+    rest = len(source) - whole
+    if rest > 0:
+        copy_records(records, DROPPED * room, source, whole, rest)
+        lanes = load(records, DROPPED * room)
+        new = _begin(tables, lanes)
+        push(queues, lanes, new, where(lane_numbers() < rest, next_queue(tables, new), DROPPED))

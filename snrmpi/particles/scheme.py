@@ -111,7 +111,7 @@ class ParticleCosmicRays:
             while waiting:
                 chunk = waiting.pop()
                 yield chunk
-                self.mover.recycle(chunk)
+                self.mover.pool.give_back(chunk)
 
         spectrum = fixed.zeros(self._bins.number + 2)
         crossings = self.at_shock.begin(medium)
@@ -163,7 +163,7 @@ class ParticleCosmicRays:
         chunks = within_reach(chunks, tables)
         with self._stopwatch("stepping"):
             for chunk in self._move(chunks, injected, medium, tables, gauge, crossings):
-                self.mover.recycle(chunk)
+                self.mover.pool.give_back(chunk)
         with self._stopwatch("reduction"):
             return self.at_shock.centred(crossings, medium)
 

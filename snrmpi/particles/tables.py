@@ -101,6 +101,15 @@ class Tables(NamedTuple):
     stream: Stream
     clock: Clock
     step_scale: float
+    # A tuple, because its length is known when compiling. See `is_general`.
+    general: tuple[bool, ...] = (True,)
+
+    def specialised(self) -> "Tables":
+        """For a smaller and quicker kernel, if that gives the same bits."""
+        has_tables = len(self.density) or len(self.turning) or len(self.by_momentum.speed)
+        is_bohm = (self.regions["index"][self.regions["diffusion"] > 0] == 1).all()
+        is_simple = is_bohm and not has_tables and self.smearing.step == 0
+        return self._replace(general=()) if is_simple else self
 
 
 class Cooling(NamedTuple):
@@ -117,6 +126,17 @@ class Local(NamedTuple):
     drift: Vector
     spread: Vector
     cooling: Cooling
+
+
+@inline
+def is_general(tables: Tables) -> bool:
+    """If not, all is left out but the sharp scheme for D ∝ p, without density or angles."""
+    return len(tables.general) > 0
+
+
+@inline
+def is_smeared(tables: Tables) -> bool:
+    return is_general(tables) and tables.smearing.step > 0
 
 
 @inline
@@ -162,7 +182,7 @@ def local(tables: Tables, region: int, x: Vector) -> Local:
     else:
         rows = row_of(region, x * shrink)
         drift, spread, expansion, field_squared = look_up(tables.profile, rows)
-    if len(tables.density):
+    if is_general(tables) and len(tables.density):
         density, _, _, _ = look_up(tables.density, row_of(region, x * shrink))
     if here.is_stretched:
         drift, spread = drift * (1.0 + x), spread * shrink

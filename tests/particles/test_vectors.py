@@ -32,17 +32,18 @@ def elementwise(function, values):
 
 
 @pytest.mark.parametrize(
-    ("ours", "exact", "values"),
+    ("ours", "exact", "values", "error"),
     [
-        (simd.exp, np.exp, np.linspace(-79, 79, 4096)),
-        (simd.log, np.log, np.geomspace(1e-30, 1e30, 4096)),
-        (simd.log, np.log, np.linspace(0.5, 2, 4096)),
-        (simd.quarter_sine, np.sin, np.linspace(-np.pi / 2, np.pi / 2, 4096)),
+        (simd.exp, np.exp, np.linspace(-79, 79, 4096), 3e-6 + 79e-7),
+        (simd.exp, np.exp, np.linspace(-2, 2, 4096), 3e-6 + 2e-7),
+        (simd.log, np.log, np.geomspace(1e-30, 1e30, 4096), 5e-7),
+        (simd.log, np.log, np.linspace(0.5, 2, 4096), 5e-7),
+        (simd.quarter_sine, np.sin, np.linspace(-np.pi / 2, np.pi / 2, 4096), 1.2e-6),
     ],
 )
-def test_elementary_functions(ours, exact, values):
+def test_elementary_functions_are_as_good_as_they_say(ours, exact, values, error):
     expected = exact(values.astype(np.float32).astype(float))
-    np.testing.assert_allclose(elementwise(ours, values)[0], expected, rtol=4 * 2.0**-23)
+    np.testing.assert_allclose(elementwise(ours, values)[0], expected, rtol=error)
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")

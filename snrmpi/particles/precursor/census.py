@@ -9,7 +9,7 @@ from ...medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ESCAPED, INTERVALS,
 from ...state import PARTICLE
 from ..lanes import load
 from ..momentum import has_losses, loss_rate, loss_rates_at
-from ..simd import WIDTH, as_float, copy_record, floats, look_up, store_floats, where
+from ..simd import WIDTH, as_float, copy_records, floats, look_up, store_floats, where
 from ..tables import Cooling, Tables, row_of
 from ..tallies import fixed
 from .tables import moments_at
@@ -82,6 +82,5 @@ def count_energy(
         if count == WIDTH:
             _count(tables, moments, census, records, start, count)
         else:  # a whole vector would be read past the end
-            for place in range(count):
-                copy_record(census.records, place, records, start + place)
+            copy_records(census.records, 0, records, start, count)
             _count(tables, moments, census, census.records, 0, count)

@@ -4,7 +4,7 @@ LLVM maps a vector onto whatever registers the CPU has. Every lane gets the same
 so a particle's result depends neither on its place in a block nor on the instruction set.
 """
 
-from .functions import clip, deal_words, exp, log, maximum, minimum, quarter_sine
+from .functions import clip, copy_records, deal_words, exp, log, maximum, minimum, quarter_sine
 from .primitives import (
     WIDTH,
     Vector,
@@ -35,6 +35,7 @@ __all__ = [
     "bits",
     "clip",
     "copy_record",
+    "copy_records",
     "deal_words",
     "exp",
     "floats",

@@ -155,10 +155,12 @@ def _look_up(typing: Any, table: Any, index: Any) -> Any:
     result = types.UniTuple(FLOATS, 4)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        rows = [
-            _quad(builder, _data(context, builder, table, args[0], row), row)
-            for row in _each_lane(builder, args[1])
-        ]
+        rows = []
+        # In half rows, since x86 scales an index by 8 bytes at most.
+        for half in _each_lane(builder, builder.add(args[1], args[1])):
+            data = _data(context, builder, table, args[0], builder.lshr(half, _INDEX(1)))
+            row = builder.gep(builder.bitcast(data, _INDEX.as_pointer()), [half])
+            rows.append(builder.bitcast(row, _QUAD))
         return context.make_tuple(builder, result, _read_quads(builder, rows))
 
     return result(table, index), generate

@@ -5,10 +5,10 @@ Their modules import numba, so kernels name them by these stand-ins.
 
 from typing import Any
 
-from ...jit import Intrinsic
+from ...jit import Intrinsic, cpu_features
 
-# Two AVX-512 registers: a step is one long chain, and a second one hides its latency.
-WIDTH = 32
+# Two registers: a step is one long chain, and a second hides its latency. More would be spilled.
+WIDTH = 32 if "+avx512f" in cpu_features() else 16
 # Lanes are dealt into at most PILES piles, whose counts share one 64-bit word.
 PILE_BITS = WIDTH.bit_length()
 PILES, PILE_MASK = 64 // PILE_BITS, (1 << PILE_BITS) - 1

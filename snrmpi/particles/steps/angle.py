@@ -8,7 +8,7 @@ from ..lanes import Lanes
 from ..momentum import momentum_at
 from ..random import draw, exponential, random_sine
 from ..simd import Vector, clip, exp, look_up, maximum, sqrt, where
-from ..tables import Tables, row_of
+from ..tables import Tables, is_general, row_of
 
 
 class Place(NamedTuple):
@@ -30,7 +30,7 @@ def turned(tables: Tables, lanes: Lanes, place: Place, time: Vector, purpose: in
     The particle turns through θ in a random direction, so isotropy is kept exactly. With
     s = κt/R² and U uniform, cos θ = 2 U^tanh(s) − 1 has the exact mean e^−2s for any s.
     """
-    if len(tables.turning) == 0:
+    if not is_general(tables) or len(tables.turning) == 0:
         return lanes.mu
     region, x, u = place
     row = row_of(region, where(region == UPSTREAM, x / (1.0 + x), x))

@@ -131,6 +131,7 @@ def _up_to_wall(free: FreePath, far: Vector, words: Words) -> Path:
 
 @inline
 def fly(tables: Tables, lanes: Lanes, region: int) -> Outcome:
+    words = draw(tables.stream, lanes, lanes.draws, FLIGHT)
     far, here = tables.regions[region].far, local(tables, region, lanes.x)
     law = diffusivity(tables, region, momentum_at(tables, lanes.u))
     rates = loss_rates_at(tables, lanes.u)
@@ -138,7 +139,6 @@ def fly(tables: Tables, lanes: Lanes, region: int) -> Outcome:
     cooling = here.cooling.expansion + losses
     time = minimum(_duration(tables, far, here, law.value, losses), lanes.time_left)
 
-    words = draw(tables.stream, lanes, lanes.draws, FLIGHT)
     free = _free_path(tables, region, lanes, here, law, cooling, time, words)
     path = _up_to_wall(free, floats(far), words)
     middle = epoch_time(lanes.time_left) + 0.5 * path.time

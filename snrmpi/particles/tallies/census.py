@@ -6,6 +6,8 @@ import numpy as np
 
 from ...cosmic_rays.bins import Bins
 from ...jit import inline, kernel
+from ..lanes import load
+from ..simd import WIDTH, as_float, clip, prefetch, store_floats, to_index
 from . import fixed
 
 # Bins are found for so many particles, and then added to. In one loop each addition would hold up
@@ -37,16 +39,41 @@ class Census(NamedTuple):
 class Found(NamedTuple):
     """Room for what is found of a block of particles."""
 
-    slot: np.ndarray
+    slot: np.ndarray  # the energy bin plus one: slot 0 is below the bins, and the last above them
+    weight: np.ndarray  # as fixed.store leaves it
     ring: np.ndarray
     place: np.ndarray
 
 
+def _make_found() -> Found:
+    slot, ring = np.empty((2, _BLOCK), np.uint32)
+    return Found(slot, np.empty((2, _BLOCK), np.float32), ring, np.empty(_BLOCK))
+
+
+def _in_whole_vectors(records: np.ndarray) -> list[np.ndarray]:
+    """The last is filled up with particles that weigh nothing."""
+    whole = len(records) - len(records) % WIDTH
+    if whole == len(records):
+        return [records]
+    last = np.zeros(WIDTH, records.dtype)
+    last[: len(records) - whole] = records[whole:]
+    return [records[:whole], last]
+
+
 @inline
-def _find_bins(records: np.ndarray, bins: Bins, grid: Grid, found: Found) -> None:
+def _find_slots(records: np.ndarray, bins: Bins, found: Found) -> None:
+    for start in range(0, len(records), WIDTH):
+        lanes = load(records, start)
+        slot = clip(bins.origin + 1.0 + lanes.u * bins.per_u, 0.0, bins.number + 1.0)
+        store_floats(found.slot, start, as_float(to_index(slot)))
+        fixed.store(found.weight, start, as_float(lanes.weight))
+
+
+@inline
+def _find_rings(records: np.ndarray, grid: Grid, found: Found) -> None:
     for index in range(len(records)):
         record = records[index]
-        found.slot[index], found.ring[index] = fixed.slot_of(bins, record.u), 0
+        found.ring[index] = 0
         found.place[index] = grid.origin[record.region] + grid.direction[record.region] * record.x
     span = len(grid.edges) - 1
     while span > 1:  # all the bisections go in step, so that none waits for its own last result
@@ -62,7 +89,8 @@ def _find_bins(records: np.ndarray, bins: Bins, grid: Grid, found: Found) -> Non
 def _count_block(records: np.ndarray, grid: Grid, census: Census, found: Found) -> None:
     for index in range(len(records)):
         record, slot, ring = records[index], found.slot[index], found.ring[index]
-        weight = fixed.to_fixed(record.weight)
+        prefetch(records, index + _BLOCK)
+        weight = fixed.stored(found.weight, index)
         fixed.add(census.spectrum[record.batch, slot], weight)
         if len(census.angles):
             sector = min(int((record.mu + 1) / 2 * len(census.angles)), len(census.angles) - 1)
@@ -85,13 +113,15 @@ def _count_block(records: np.ndarray, grid: Grid, census: Census, found: Found) 
 @kernel
 def _count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census, found: Found) -> None:
     for start in range(0, len(records), _BLOCK):
-        _find_bins(records[start : start + _BLOCK], bins, grid, found)
-        _count_block(records[start : start + _BLOCK], grid, census, found)
+        block = records[start : start + _BLOCK]
+        _find_slots(block, bins, found)
+        _find_rings(block, grid, found)
+        _count_block(block, grid, census, found)
 
 
 def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census) -> None:
-    found = Found(np.empty(_BLOCK, np.uint32), np.empty(_BLOCK, np.uint32), np.empty(_BLOCK))
-    _count_all(records, bins, grid, census, found)
+    for part in _in_whole_vectors(records):
+        _count_all(part, bins, grid, census, _make_found())
 
 
 @kernel
@@ -104,16 +134,15 @@ def find_extents(records: np.ndarray, extents: np.ndarray) -> None:
 
 
 @kernel
-def _count_spectrum(
-    records: np.ndarray, bins: Bins, spectrum: np.ndarray, slots: np.ndarray
-) -> None:
+def _count_spectrum(records: np.ndarray, bins: Bins, spectrum: np.ndarray, found: Found) -> None:
     for start in range(0, len(records), _BLOCK):
         block = records[start : start + _BLOCK]
+        _find_slots(block, bins, found)
         for index in range(len(block)):
-            slots[index] = fixed.slot_of(bins, block[index].u)
-        for index in range(len(block)):
-            fixed.add(spectrum[slots[index]], fixed.to_fixed(block[index].weight))
+            prefetch(block, index + _BLOCK)
+            fixed.add(spectrum[found.slot[index]], fixed.stored(found.weight, index))
 
 
 def count_spectrum(records: np.ndarray, bins: Bins, spectrum: np.ndarray) -> None:
-    _count_spectrum(records, bins, spectrum, np.empty(_BLOCK, np.uint32))
+    for part in _in_whole_vectors(records):
+        _count_spectrum(part, bins, spectrum, _make_found())

@@ -6,8 +6,8 @@ kept below 2⁴⁰, so that millions of ranks can be added without carrying.
 
 import numpy as np
 
-from ...cosmic_rays.bins import Bins
 from ...jit import inline
+from ..simd import Vector, store_floats, where
 
 _FINE_BITS = 40
 _FINE_MASK = (1 << _FINE_BITS) - 1
@@ -22,6 +22,20 @@ def to_fixed(weight: float) -> tuple[int, int]:
     scaled = np.float64(weight) * 2.0**20
     coarse = int(scaled)
     return coarse, int((scaled - coarse) * 2.0**_FINE_BITS)
+
+
+@inline
+def store(words: np.ndarray, start: int, weight: Vector) -> None:
+    """to_fixed for lanes that are not negative. float32 holds each word, in two rows of `words`."""
+    scaled = weight * 2.0**20
+    coarse = where(scaled < 2.0**23, (scaled + 2.0**23) - 2.0**23, scaled)
+    store_floats(words[0], start, coarse)
+    store_floats(words[1], start, (scaled - coarse) * 2.0**_FINE_BITS)
+
+
+@inline
+def stored(words: np.ndarray, place: int) -> tuple[int, int]:
+    return int(words[0, place]), int(words[1, place])
 
 
 @inline
@@ -45,9 +59,3 @@ def to_float(total: np.ndarray) -> np.ndarray:
 def standard_error(batches: np.ndarray) -> np.ndarray:
     """Of the sum over the first axis."""
     return np.sqrt(len(batches) * batches.var(axis=0, ddof=1))
-
-
-@inline
-def slot_of(bins: Bins, u: float) -> int:
-    """The bin's index plus one: slot 0 is below the bins, and the last is above them."""
-    return int(min(max(bins.origin + 1.0 + u * bins.per_u, 0.0), bins.number + 1.0))
