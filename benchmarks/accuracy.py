@@ -5,6 +5,7 @@ against the grid scheme.
 """
 
 import concurrent.futures
+import itertools
 import multiprocessing
 from typing import NamedTuple
 
@@ -16,7 +17,8 @@ from .measure import table
 
 ENERGIES = 10 ** np.arange(12, 15.01, 0.25)
 OUTPUTS = "time.outputs=[1e10 s, 2e10 s, 3e10 s]"
-SETTINGS = "particles.count=4e6", "particles.injection.early_bias=0.4"
+SETTINGS = "particles.count=2e7", "particles.injection.early_bias=0.4"
+FINE_GRID = "transport.scheme=grid", "transport.step_scale=0.25"
 OTHER_REMNANTS = [
     ("proton", "ism_kB10", "flow.ejecta.mass=1 Msun", "flow.ejecta.envelope_index=7"),
     ("proton", "ism_kB10", "flow.ejecta.mass=15 Msun", "flow.ejecta.envelope_index=12"),
@@ -58,9 +60,7 @@ def _worst(times: list[Points], low: float, high: float) -> str:
 
 
 def _by_grid(species: str, model: list[str]) -> list[dict]:
-    results = simulate(
-        configure(*model, f"particles.species={species}", OUTPUTS, "transport.scheme=grid")
-    )
+    results = simulate(configure(*model, f"particles.species={species}", OUTPUTS, *FINE_GRID))
     return [
         {
             "time": time,
@@ -71,10 +71,11 @@ def _by_grid(species: str, model: list[str]) -> list[dict]:
     ]
 
 
-def _row(case: tuple[str, ...]) -> tuple[str, ...]:
+def _row(seed: int, case: tuple[str, ...]) -> tuple[str, ...]:
     species, *model = case
     rows = [row for row in FOKKER_PLANCK if (row["species"], row["model"], *row["set"]) == case]
-    results = simulate(configure(*model, f"particles.species={species}", OUTPUTS, *SETTINGS))
+    chosen = f"particles.species={species}", f"particles.seed={seed}"
+    results = simulate(configure(*model, *chosen, OUTPUTS, *SETTINGS))
     volume, shock = [], []
     for row in rows or _by_grid(species, model):
         output = list(results["time"]).index(row["time"])
@@ -90,7 +91,7 @@ def report() -> None:
     cases = sorted({(row["species"], row["model"], *row["set"]) for row in FOKKER_PLANCK})
     context = multiprocessing.get_context("spawn")
     with concurrent.futures.ProcessPoolExecutor(mp_context=context) as pool:
-        rows = sorted(pool.map(_row, cases + OTHER_REMNANTS))
+        rows = sorted(pool.map(_row, itertools.count(1), cases + OTHER_REMNANTS))
     means = "mean, share > 0.03", "1e-3 to 0.03", "1e-4 to 1e-3"
     header = "model", "species", *means, "largest, > 1e-3", "largest at the shock, > 1e-4"
     table("Departures over all times and energies, in per cent", header, rows)
