@@ -64,7 +64,9 @@ def report() -> None:
     draw, whole = min(draws), min(runs, key=lambda run: run.seconds)
     with tempfile.TemporaryDirectory() as empty:
         cold = launch("particles.count=10", ranks=2, env={"SNRMPI_CACHE_DIR": empty})
-    low = launch("particles.injection.energy=1 GeV", "diffusion.true_speed=true")
+    from_1_gev = "particles.injection.energy=1 GeV", "diffusion.true_speed=true"
+    launch(*from_1_gev, "particles.count=10")  # it has a kernel of its own to compile
+    low = launch(*from_1_gev)
     splitting = work["encounters"] * _splitting(work["splits"] / work["encounters"])
     rows = [
         ("one draw", draw),
