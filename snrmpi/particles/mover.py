@@ -186,7 +186,7 @@ class Mover:
                     self._workspace = self._workspace._replace(queues=larger)
                 if cursor["written"] == CHUNK:
                     yield target
-                    target, cursor["written"] = self.pool.take(), 0
+                    target, cursor["written"] = self.pool.take(after_a_full_one=True), 0
         yield target[: cursor["written"]]
 
     def _holds_any(self) -> bool:

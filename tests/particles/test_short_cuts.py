@@ -1,5 +1,7 @@
 """What only saves time must change no bit."""
 
+import mmap
+
 import numpy as np
 import pytest
 
@@ -65,11 +67,18 @@ def test_the_spectrum_is_the_exact_sum_of_the_weights(count):
         assert (coarse << 40) + fine == sum(int(weight * 2.0**60) for weight in weights)
 
 
-def test_a_chunk_is_used_again_whole():
+@pytest.mark.parametrize("after_a_full_one", [False, True])
+def test_a_chunk_is_used_again_whole(after_a_full_one):
     pool = ChunkPool()
-    chunk = pool.take()
+    chunk = pool.take(after_a_full_one)
     pool.give_back(chunk[:5])
     pool.give_back(np.zeros(7, PARTICLE))
     again = pool.take()
     assert len(again) == CHUNK and np.shares_memory(again, chunk)
     assert not np.shares_memory(pool.take(), chunk)
+
+
+def test_a_system_that_refuses_huge_pages_gives_small_ones(monkeypatch):
+    monkeypatch.setattr(mmap, "MADV_HUGEPAGE", -1, raising=False)
+    chunk = ChunkPool().take(after_a_full_one=True)
+    assert chunk.shape == (CHUNK,) and chunk.flags.owndata
