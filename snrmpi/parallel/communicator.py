@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import numpy as np
 
 T = TypeVar("T")
+NO_LIBRARY = "no MPI"
 
 
 class Communicator:
@@ -24,7 +25,9 @@ class Communicator:
     rank = 0
     size = 1
     mpi: Any = None  # the mpi4py communicator, for libraries that take one
-    library = "no MPI"
+
+    def __init__(self, library: str = NO_LIBRARY) -> None:
+        self.library = library
 
     @property
     def is_root(self) -> bool:

@@ -7,13 +7,15 @@ from functools import cache
 from pathlib import Path
 
 from ..errors import InputError
-from .communicator import Communicator
+from .communicator import NO_LIBRARY, Communicator
 
 # The innermost launcher comes first: mpirun inside a SLURM job inherits SLURM's variables.
 _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 _RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID")
 _LOCAL_SIZES = ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS")
 _LAUNCHERS = ("mpirun", "mpiexec", "orterun", "prterun")
+# Parts of the names of variables. Launchers tell a process its rank, or where to ask for it.
+_SIGNS_OF_A_LAUNCHER = ("RANK", "PMI", "OMPI_COMM_WORLD", "SLURM_STEP", "ALPS_")
 
 HOW_TO_GET_MPI = "load your site's MPI module, or run `pip install mpich`, which brings mpirun"
 
@@ -49,6 +51,10 @@ def launched_rank() -> int:
     return _first_set(_RANKS, 0) if launched_size() > 1 else 0
 
 
+def _may_have_a_launcher() -> bool:
+    return any(sign in name for name in os.environ for sign in _SIGNS_OF_A_LAUNCHER)
+
+
 def output_is_terminal() -> bool:
     """Does what this process prints end up on a terminal?
 
@@ -79,8 +85,8 @@ def _pmix_is_needless() -> bool:
 
 
 def why_alone(comm: Communicator) -> str:
-    """A warning for a process that runs without MPI; empty for any other."""
-    if comm.mpi is not None:
+    """A warning for a process that can use no MPI library; empty for any other."""
+    if comm.library != NO_LIBRARY:
         return ""
     if _is_typed_in_slurm_shell():
         tasks = os.environ["SLURM_STEP_NUM_TASKS"]
@@ -93,7 +99,7 @@ def why_alone(comm: Communicator) -> str:
 
 @cache
 def world() -> Communicator:
-    """All the ranks that the launcher started; this process alone if there is no MPI library."""
+    """All the ranks that the launcher started; this process alone without one, or without MPI."""
     if _is_typed_in_slurm_shell():
         # MPI would wait for the shell's other tasks, or abort for want of them.
         return Communicator()
@@ -113,6 +119,9 @@ def world() -> Communicator:
             f"the launcher started {started} processes, but there is no MPI library "
             f"({str(error).splitlines()[0]}): {HOW_TO_GET_MPI}"
         ) from None
+    if not _may_have_a_launcher():
+        # Starting MPI takes time, and fails on login nodes that lack the cluster's network.
+        return Communicator(library_name())
     if lacks_pmix() and _pmix_is_needless():
         for name in [name for name in os.environ if name.startswith("PMIX_")]:
             del os.environ[name]

@@ -42,12 +42,12 @@ def _shares_cores(comm: MPI.Intracomm) -> bool:
 
 class MpiCommunicator(Communicator):
     def __init__(self) -> None:
+        super().__init__(library_name())
         if not MPI.Is_initialized():
             MPI.Init_thread(MPI.THREAD_FUNNELED)
         self.mpi = MPI.COMM_WORLD
         self.rank = self.mpi.Get_rank()
         self.size = self.mpi.Get_size()
-        self.library = library_name()
         # A rank that fails must not meet whatever collective call the others are in.
         self._failures = self.mpi.Dup()
         self._crowded = _shares_cores(self.mpi)
