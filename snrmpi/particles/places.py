@@ -12,8 +12,8 @@ from ..state import PARTICLE
 from .simd import copy_record
 from .tables import Tables
 
-# In diffusion lengths sqrt(D t). Of those further from the shock, under 1e-6 come to it.
-_REACH = 7
+# In diffusion lengths sqrt(D t). Those further from the shock make under 1e-4 of the gains there.
+_REACH = 5
 _AT_ONCE = 1 << 13
 
 

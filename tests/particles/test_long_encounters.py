@@ -38,8 +38,12 @@ def test_gains_of_steps_that_began_before_the_window_are_counted():
 
 
 @pytest.mark.parametrize("ejecta", ["weak", "ambient"])
-def test_the_look_ahead_leaves_out_only_what_cannot_reach_the_shock(monkeypatch, ejecta):
-    config = configure(*PROTONS, "particles.count=2e4", f"field.ejecta={ejecta}")
+def test_what_the_look_ahead_leaves_out_hardly_ever_reaches_the_shock(monkeypatch, ejecta):
+    config = configure(*PROTONS, "particles.count=1e5", f"field.ejecta={ejecta}")
     selected = simulate(config)["proton/shock_spectrum"]
     monkeypatch.setattr(scheme, "within_reach", lambda chunks, tables: chunks)
-    np.testing.assert_array_equal(simulate(config)["proton/shock_spectrum"], selected)
+    results = simulate(config)
+    # Both runs draw the same numbers, so the difference is free of their noise.
+    lost = results["proton/shock_spectrum"] - selected
+    assert 0 <= lost.sum() < 1e-4 * selected.sum()
+    assert (abs(lost) <= 0.1 * results["proton/shock_spectrum_error"]).all()
