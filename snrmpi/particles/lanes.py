@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import inline
-from .simd import Vector, as_bits, as_float, load_words
+from .simd import WIDTH, Vector, as_bits, as_float, load_words
 
 
 class Lanes(NamedTuple):
@@ -31,6 +31,16 @@ class Outcome(NamedTuple):
     mu: Vector
     time_left: Vector
     draws: Vector
+
+
+def in_whole_vectors(records: np.ndarray) -> list[np.ndarray]:
+    """Parts that `load` can read to their end. Particles that weigh nothing fill up the last."""
+    whole = len(records) - len(records) % WIDTH
+    if whole == len(records):
+        return [records]
+    last = np.zeros(WIDTH, records.dtype)
+    last[: len(records) - whole] = records[whole:]
+    return [records[:whole], last]
 
 
 @inline

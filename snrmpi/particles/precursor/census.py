@@ -6,10 +6,9 @@ import numpy as np
 
 from ...jit import inline, kernel
 from ...medium.numbering import AMBIENT_SHELL, EJECTA_SHELL, ESCAPED, INTERVALS, REGIONS, UPSTREAM
-from ...state import PARTICLE
-from ..lanes import load
+from ..lanes import Lanes, in_whole_vectors, load
 from ..momentum import has_losses, loss_rate, loss_rates_at
-from ..simd import WIDTH, as_float, copy_records, floats, look_up, store_floats, where
+from ..simd import WIDTH, as_float, floats, look_up, store_floats, where
 from ..tables import Cooling, Tables, row_of
 from ..tallies import fixed
 from .tables import moments_at
@@ -24,7 +23,6 @@ class EnergyCensus(NamedTuple):
     sums: np.ndarray
     rows: np.ndarray  # room for one vector
     amounts: np.ndarray
-    records: np.ndarray
 
 
 def make_census() -> EnergyCensus:
@@ -32,20 +30,11 @@ def make_census() -> EnergyCensus:
         fixed.zeros(REGIONS * (INTERVALS + 1), 3),
         np.zeros(WIDTH, np.uint32),
         np.zeros((3, WIDTH), np.float32),
-        np.zeros(WIDTH, PARTICLE),
     )
 
 
 @inline
-def _count(
-    tables: Tables,
-    moments: np.ndarray,
-    census: EnergyCensus,
-    records: np.ndarray,
-    start: int,
-    count: int,
-) -> None:
-    lanes = load(records, start)
+def _count(tables: Tables, moments: np.ndarray, census: EnergyCensus, lanes: Lanes) -> None:
     weight, (pressure, energy) = as_float(lanes.weight), moments_at(moments, lanes.u)
     row = row_of(lanes.region, where(lanes.region == UPSTREAM, lanes.x / (1.0 + lanes.x), lanes.x))
     # See layers.py. Energy and power need no place, and the power's field is taken from `row`.
@@ -55,7 +44,7 @@ def _count(
         census.amounts[PRESSURE], 0, weight * where(lanes.region == ESCAPED, 1.0, pressure)
     )
     store_floats(census.amounts[ENERGY], 0, weight * energy)
-    for lane in range(count):
+    for lane in range(WIDTH):
         sums = census.sums[census.rows[lane]]
         fixed.add(sums[PRESSURE], fixed.to_fixed(census.amounts[PRESSURE, lane]))
         fixed.add(sums[ENERGY], fixed.to_fixed(census.amounts[ENERGY, lane]))
@@ -68,19 +57,21 @@ def _count(
         density, _, _, _ = look_up(tables.density, row)
     rate = loss_rate(loss_rates_at(tables, lanes.u), Cooling(floats(0.0), field_squared, density))
     store_floats(census.amounts[POWER], 0, weight * 3.0 * pressure * rate)
-    for lane in range(count):
+    for lane in range(WIDTH):
         power = fixed.to_fixed(census.amounts[POWER, lane])
         fixed.add(census.sums[census.rows[lane], POWER], power)
 
 
 @kernel
-def count_energy(
+def _count_energy(
     tables: Tables, moments: np.ndarray, census: EnergyCensus, records: np.ndarray
 ) -> None:
     for start in range(0, len(records), WIDTH):
-        count = min(len(records) - start, WIDTH)
-        if count == WIDTH:
-            _count(tables, moments, census, records, start, count)
-        else:  # a whole vector would be read past the end
-            copy_records(census.records, 0, records, start, count)
-            _count(tables, moments, census, census.records, 0, count)
+        _count(tables, moments, census, load(records, start))
+
+
+def count_energy(
+    tables: Tables, moments: np.ndarray, census: EnergyCensus, records: np.ndarray
+) -> None:
+    for part in in_whole_vectors(records):
+        _count_energy(tables, moments, census, part)

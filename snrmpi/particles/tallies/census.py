@@ -6,7 +6,7 @@ import numpy as np
 
 from ...cosmic_rays.bins import Bins
 from ...jit import inline, kernel
-from ..lanes import load
+from ..lanes import in_whole_vectors, load
 from ..simd import WIDTH, as_float, clip, prefetch, store_floats, to_index
 from . import fixed
 
@@ -48,16 +48,6 @@ class Found(NamedTuple):
 def _make_found() -> Found:
     slot, ring = np.empty((2, _BLOCK), np.uint32)
     return Found(slot, np.empty((2, _BLOCK), np.float32), ring, np.empty(_BLOCK))
-
-
-def _in_whole_vectors(records: np.ndarray) -> list[np.ndarray]:
-    """The last is filled up with particles that weigh nothing."""
-    whole = len(records) - len(records) % WIDTH
-    if whole == len(records):
-        return [records]
-    last = np.zeros(WIDTH, records.dtype)
-    last[: len(records) - whole] = records[whole:]
-    return [records[:whole], last]
 
 
 @inline
@@ -120,7 +110,7 @@ def _count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census, foun
 
 
 def count_all(records: np.ndarray, bins: Bins, grid: Grid, census: Census) -> None:
-    for part in _in_whole_vectors(records):
+    for part in in_whole_vectors(records):
         _count_all(part, bins, grid, census, _make_found())
 
 
@@ -144,5 +134,5 @@ def _count_spectrum(records: np.ndarray, bins: Bins, spectrum: np.ndarray, found
 
 
 def count_spectrum(records: np.ndarray, bins: Bins, spectrum: np.ndarray) -> None:
-    for part in _in_whole_vectors(records):
+    for part in in_whole_vectors(records):
         _count_spectrum(part, bins, spectrum, _make_found())
