@@ -28,6 +28,7 @@ from ..steps.encounter import Gain
 from . import BATCHES, fixed
 
 WHOLE, PART = range(2)
+_LOW_END, _HIGH_END, _FULL_WEIGHT = range(3)
 
 
 class Crossings(NamedTuple):
@@ -79,7 +80,8 @@ def _store_end(
 
 @inline
 def _add_span(spans: np.ndarray, scratch: Scratch, end: int, lane: int, sign: int) -> None:
-    whole, part = fixed.stored(scratch.weights[2], lane), fixed.stored(scratch.weights[end], lane)
+    whole = fixed.stored(scratch.weights[_FULL_WEIGHT], lane)
+    part = fixed.stored(scratch.weights[end], lane)
     span = spans[scratch.rows[end, lane]]
     fixed.add(span[WHOLE], (sign * whole[0], sign * whole[1]))
     fixed.add(span[PART], (sign * part[0], sign * part[1]))
@@ -100,9 +102,9 @@ def add_crossings(
         return
     first_row = ((lanes.labels >> 16) & 0xFF) * (bins.number + 1)
     weight = as_float(lanes.weight) * gain.per_jump
-    _store_end(scratch, 0, first_row, low, weight)
-    _store_end(scratch, 1, first_row, high, weight)
-    fixed.store(scratch.weights[2], 0, weight)
+    _store_end(scratch, _LOW_END, first_row, low, weight)
+    _store_end(scratch, _HIGH_END, first_row, high, weight)
+    fixed.store(scratch.weights[_FULL_WEIGHT], 0, weight)
     # Listing them first spares a branch that no CPU can foresee.
     gainers, found = scratch.gainers, np.uint32(0)
     store_floats(gainers, 0, as_float(where(high > low, bits(1), 0)))
@@ -111,8 +113,8 @@ def add_crossings(
         gainers[found] = lane
         found = np.uint32(found + gains)
     for lane in gainers[:found]:
-        _add_span(crossings.spans, scratch, 1, lane, 1)
-        _add_span(crossings.spans, scratch, 0, lane, -1)
+        _add_span(crossings.spans, scratch, _HIGH_END, lane, 1)
+        _add_span(crossings.spans, scratch, _LOW_END, lane, -1)
 
 
 def density_at_shock(sums: np.ndarray, bins: Bins, jump: float, duration: float) -> np.ndarray:
